@@ -1,0 +1,40 @@
+import { createIssue, type Fault, type Issue, type Key } from './issue.js'
+
+/** Thrown for a refused write, a wrong schema or a failed request. Its fields are its first issue's. */
+export class SmartModelError extends Error implements Issue {
+  override name = 'SmartModelError'
+  /** The kind of fault: `type`, `required`, `rule:tooLong`, `http` … */
+  declare code: string
+  /** The sentence for an end user. */
+  declare text: string
+  /** From the outermost model to the value. */
+  declare path: Key[]
+  /** The field at fault, or `''`. */
+  declare property: string
+  /** The name of the model that owns the field. */
+  declare source: string
+  /** The limit that was broken. */
+  declare params: Record<string, unknown>
+  /** Every issue that was found. */
+  declare issues: Issue[]
+  /** The HTTP status, when a response is the reason. */
+  declare status?: number
+
+  constructor(issues: Issue[]) {
+    super(issues[0]?.message)
+    Object.assign(this, issues[0], { issues })
+  }
+}
+
+/** An error that is about the library's use or its surroundings, not about a field's value. */
+export function failure(fault: Fault, source = 'SmartModel', path: Key[] = []): SmartModelError {
+  return new SmartModelError([createIssue(fault, { source }, path)])
+}
+
+export function misuse(detail: string, source?: string): SmartModelError {
+  return failure({ code: 'usage', detail }, source)
+}
+
+export function runaway(culprits: string): SmartModelError {
+  return failure({ code: 'loop', detail: `stopped a runaway loop: ${culprits} keep writing` })
+}

@@ -1,0 +1,51 @@
+import type { Key } from '../errors/issue.js'
+import { ABSENT, byOrder, isRange, type Entry } from './journal.js'
+import type { Touch } from './touch.js'
+import { isSame } from './values.js'
+
+/** One value that a commit added, replaced or removed. */
+export interface Change {
+  type: 'add' | 'replace' | 'remove'
+  /** From the model that was subscribed to. */
+  path: Key[]
+  /** The stored value, or `undefined` after a removal. */
+  value: unknown
+  oldValue: unknown
+}
+
+/** Everything that changed in and below a node, in the order of writing. */
+export function changesIn(touch: Touch): Change[] {
+  const changes: Change[] = []
+  if (touch.below.length === 0) {
+    for (const entry of touch.entries) describe(entry, [], changes)
+    return changes
+  }
+
+  const paths = new Map<Entry, Key[][]>()
+  const visit = ({ entries: own, below }: Touch, path: Key[]): void => {
+    for (const entry of own) if (!paths.get(entry)?.push(path)) paths.set(entry, [path])
+    for (const child of below) visit(child.touch, [...path, child.key])
+  }
+  visit(touch, [])
+  for (const entry of [...paths.keys()].sort(byOrder)) {
+    paths.get(entry)?.forEach((path) => describe(entry, path, changes))
+  }
+  return changes
+}
+
+function describe(entry: Entry, path: Key[], changes: Change[]): void {
+  if (!isRange(entry)) {
+    const value = entry.after === ABSENT ? undefined : entry.after
+    const oldValue = entry.before === ABSENT ? undefined : entry.before
+    const type = value === undefined ? 'remove' : oldValue === undefined ? 'add' : 'replace'
+    changes.push({ type, path: [...path, entry.key], value, oldValue })
+    return
+  }
+  const { index, before, after } = entry
+  for (let offset = 0; offset < Math.max(before.length, after.length); offset++) {
+    const type = offset >= before.length ? 'add' : offset >= after.length ? 'remove' : 'replace'
+    const [value, oldValue] = [after[offset], before[offset]]
+    if (type === 'replace' && isSame(value, oldValue)) continue
+    changes.push({ type, path: [...path, index + offset], value, oldValue })
+  }
+}

@@ -1,0 +1,43 @@
+import type { Key } from '../errors/issue.js'
+import { ABSENT, type Entry, type RangeEntry } from './journal.js'
+import type { TreeNode } from './node.js'
+import { isArray, isSame } from './values.js'
+
+/** Listing the keys of a larger object at every deletion would make emptying it quadratic. */
+const MAX_ORDERED_KEYS = 256
+
+export function isListNode(node: TreeNode | undefined): node is TreeNode<unknown[]> {
+  return isArray(node?.target)
+}
+
+/** The entry that puts a value at a key, or with `ABSENT` removes the key. */
+export function entryFor(node: TreeNode, key: Key, after: unknown): Entry {
+  const { target } = node
+  if (isListNode(node))
+    return { order: 0, node, index: Number(key), before: [target[key]], after: [after] }
+  const before = Object.hasOwn(target, key) ? target[key] : ABSENT
+  const keepsOrder = after === ABSENT && (node.size ?? 0) <= MAX_ORDERED_KEYS
+  const keyOrder = keepsOrder ? Object.keys(target) : undefined
+  return { order: 0, node, key: String(key), before, after, keyOrder }
+}
+
+/** The smallest entry that replaces `count` items at `index`, or none if nothing would change. */
+export function entryForRange(
+  node: TreeNode<unknown[]>,
+  index: number,
+  count: number,
+  items: unknown[],
+): RangeEntry | undefined {
+  const current = node.target.slice(index, index + count)
+  const shared = Math.min(current.length, items.length)
+  let head = 0
+  let tail = 0
+  while (head < shared && isSame(current[head], items[head])) head++
+  while (head + tail < shared && isSame(current.at(-1 - tail), items.at(-1 - tail))) tail++
+
+  const before = current.slice(head, current.length - tail)
+  const after = items.slice(head, items.length - tail)
+  if (before.length + after.length === 0) return undefined
+  // A transform may have shortened the list since `index` was worked out.
+  return { order: 0, node, index: Math.min(index + head, node.target.length), before, after }
+}

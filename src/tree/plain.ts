@@ -1,0 +1,64 @@
+import { nodeOf, type TreeNode } from './node.js'
+import { EVERYTHING, reportRead } from './tracking.js'
+import { getOwn, isArray, isObject, isPlainObject, isSame, mapValues, type Data } from './values.js'
+
+/** A node's stored values, for code that goes on to read all of them. */
+export function contentsOf(node: TreeNode): Data {
+  reportRead(node, EVERYTHING)
+  return node.target
+}
+
+/** A plain array or object with the node's keys and the converted values. */
+export function mapContents(
+  node: TreeNode,
+  convert: (value: unknown) => unknown,
+): unknown[] | Data {
+  const contents = contentsOf(node)
+  return isArray(contents) ? contents.map((item) => convert(item)) : mapValues(contents, convert)
+}
+
+/** A deep copy of stored values. Instances of foreign classes are shared. */
+export function toPlain(value: unknown): unknown {
+  const node = nodeOf(value)
+  return node ? mapContents(node, toPlain) : copyLeaf(value)
+}
+
+/** Dates and bytes can be changed in place, so whoever gets them gets their own. */
+export function copyLeaf(value: unknown): unknown {
+  if (isExactly(Date, value)) return new Date(value.getTime())
+  return isExactly(Uint8Array, value) ? value.slice() : value
+}
+
+/** Deep equality of stored or plain values. An unset key counts as a missing one. */
+export function isEqual(a: unknown, b: unknown): boolean {
+  if (isSame(a, b)) return true
+  if (!isObject(a) || !isObject(b)) return false
+  if (a instanceof URL && b instanceof URL) return a.href === b.href
+  if (a instanceof Uint8Array && b instanceof Uint8Array) {
+    return a.length === b.length && a.every((byte, index) => byte === b[index])
+  }
+
+  const [left, right] = [comparable(a), comparable(b)]
+  if (!left || !right) return false
+  if (isArray(left) && isArray(right)) {
+    return left.length === right.length && left.every((item, index) => isEqual(item, right[index]))
+  }
+  const isSameKind = isPlainObject(left) ? isPlainObject(right) : a.constructor === b.constructor
+  return (
+    isSameKind &&
+    Object.keys({ ...left, ...right }).every((key) =>
+      isEqual(getOwn(left, key), getOwn(right, key)),
+    )
+  )
+}
+
+function comparable(value: object): object | undefined {
+  const node = nodeOf(value)
+  if (node) return contentsOf(node)
+  return isArray(value) || isPlainObject(value) ? value : undefined
+}
+
+/** An instance of a subclass is foreign: a copy would lose its class. */
+function isExactly<T>(Class: new (...args: never[]) => T, value: unknown): value is T {
+  return value instanceof Class && Object.getPrototypeOf(value) === Class.prototype
+}

@@ -1,0 +1,70 @@
+import { REFUSED, type Admission } from './admission.js'
+import { changeData, editData } from './edit.js'
+import { entryFor } from './entries.js'
+import { ABSENT, attach } from './journal.js'
+import { TreeNode, type Slot } from './node.js'
+import { isSame, setOwn, type Data } from './values.js'
+
+/** An observed plain object: untyped data, or a map whose keys and values have a type. */
+export class RecordNode extends TreeNode<Data> {
+  private count = 0
+
+  constructor(readonly item: Slot) {
+    super({})
+  }
+
+  override get size(): number {
+    return this.count
+  }
+
+  resize(by: number): void {
+    this.count += by
+  }
+
+  slotAt(): Slot {
+    return this.item
+  }
+
+  write(key: string, value: unknown): void {
+    editData(this, (admission) => this.assign(key, value, admission))
+  }
+
+  remove(key: string): void {
+    editData(this, (admission) => this.delete(key, admission))
+  }
+
+  assign(key: string, value: unknown, admission: Admission): void {
+    admission.key = key
+    const holds = (candidate: unknown): boolean =>
+      Object.hasOwn(this.target, key) && isSame(this.target[key], candidate)
+    if (typeof value === 'object' && holds(value)) return
+    const admitted = this.item.admit(value, admission)
+    if (admitted !== REFUSED && !holds(admitted))
+      changeData(entryFor(this, key, admitted), admission)
+  }
+
+  delete(key: string, admission: Admission): void {
+    admission.key = key
+    if (Object.hasOwn(this.target, key)) changeData(entryFor(this, key, ABSENT), admission)
+  }
+}
+
+/** Copies a plain object into a new record. */
+export function admitRecord(item: Slot, values: Data, admission: Admission): unknown {
+  const node = new RecordNode(item)
+  const keys = Object.keys(values)
+  let isRefused = false
+
+  admission.enter(item, values, keys.length)
+  for (const key of keys) {
+    if (isRefused && !admission.hasRoom) break
+    admission.key = key
+    const value = item.admit(values[key], admission)
+    if (value === REFUSED) isRefused = true
+    setOwn(node.target, key, value)
+    attach(value, node, key)
+  }
+  admission.leave()
+  node.resize(keys.length)
+  return isRefused ? REFUSED : node.proxy
+}

@@ -1,0 +1,59 @@
+import type { Key } from '../errors/issue.js'
+
+export type Data = Record<Key, unknown>
+
+/** Any function, whatever its parameters. */
+export type Callback = (...args: never[]) => unknown
+
+export function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null
+}
+
+export function isNullish(value: unknown): value is null | undefined {
+  return value === undefined || value === null
+}
+
+export function isArray(value: unknown): value is unknown[] {
+  return Array.isArray(value)
+}
+
+/** An object literal, from this realm or another, or an object with no prototype. */
+export function isPlainObject(value: unknown): value is Data {
+  if (!isObject(value)) return false
+  const prototype: unknown = Object.getPrototypeOf(value)
+  return prototype === Object.prototype || !prototype || !Object.getPrototypeOf(prototype)
+}
+
+export function isIndex(key: string): boolean {
+  return /^(?:0|[1-9]\d*)$/.test(key)
+}
+
+/** Whether writing one value over the other would change nothing. */
+export function isSame(a: unknown, b: unknown): boolean {
+  if (a instanceof Date && b instanceof Date) return Object.is(a.getTime(), b.getTime())
+  return a === b || Object.is(a, b)
+}
+
+export function getOwn(data: object, key: Key): unknown {
+  // Any object can be read by key; the check keeps its prototype out of reach.
+  return Object.hasOwn(data, key) ? (data as Data)[key] : undefined
+}
+
+/** Sets a key as data, even `__proto__`, which plain assignment would take for the prototype. */
+export function setOwn(data: Data, key: Key, value: unknown): void {
+  if (key !== '__proto__') data[key] = value
+  else
+    Object.defineProperty(data, key, {
+      value,
+      writable: true,
+      enumerable: true,
+      configurable: true,
+    })
+}
+
+export function mapValues<T, U>(
+  data: Readonly<Record<string, T>>,
+  convert: (value: T, key: string) => U,
+): Record<string, U> {
+  return Object.fromEntries(Object.entries(data).map(([key, value]) => [key, convert(value, key)]))
+}
