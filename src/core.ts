@@ -1,0 +1,26 @@
+import { SmartModel as Base } from './model/base.js'
+import type { SmartModelStatics } from './model/types/classes.js'
+import type { AnyModel } from './model/types/model.js'
+import type { Class } from './model/types/values.js'
+
+/**
+ * The base of every model. `SmartModel.create(name, schema, settings)` makes a model class; as a
+ * field's type, `SmartModel` takes any model instance.
+ */
+// The runtime class cannot state the types that are inferred from each schema.
+export const SmartModel = Base as unknown as SmartModelStatics & Class<AnyModel>
+
+/** Any model instance. */
+export type SmartModel = AnyModel
+
+export default SmartModel
+
+export { SmartModelError } from './errors/error.js'
+export type { Issue } from './errors/issue.js'
+export type { Message, Messages } from './errors/messages.js'
+export type { FieldDescription } from './model/describe.js'
+export type { IssueTree, ParseResult } from './model/parse.js'
+export type { AnyModelClass, Infer, Input, ModelClass } from './model/types/classes.js'
+export type { Listener, Model } from './model/types/model.js'
+export type { Lazy, List, Type } from './model/types/values.js'
+export type { Change } from './tree/changes.js'

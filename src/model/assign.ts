@@ -1,0 +1,138 @@
+import type { Fault } from '../errors/issue.js'
+import type { Field, InPlace } from '../schema/field.js'
+import { REFUSED, type Admission } from '../tree/admission.js'
+import { assertMutable, READONLY, tellAncestors } from '../tree/edit.js'
+import { entryFor } from '../tree/entries.js'
+import { ABSENT, record } from '../tree/journal.js'
+import { isEqual } from '../tree/plain.js'
+import { getOwn, isObject, isSame } from '../tree/values.js'
+import { answerOr, fire, type Hook } from './hooks.js'
+import type { ModelNode } from './model-node.js'
+
+const UNDECLARED: Fault = { code: 'strict', detail: 'is not declared, and the model is strict' }
+const RESERVED: Fault = { code: 'readonly', detail: 'is readonly: it is a method or a computed' }
+const NEEDED: Fault = { code: 'required', detail: 'is required: it cannot be deleted' }
+
+/** Writes one property of an existing model. With `inPlace`, equal data leaves the old value be. */
+export function assign(
+  node: ModelNode,
+  key: string,
+  given: unknown,
+  admission: Admission,
+  inPlace?: InPlace,
+): void {
+  admission.key = key
+  const field = node.definition.fields.get(key) ?? findUndeclared(node, key, admission)
+  if (!field) return
+  assertMutable(node, field, admission)
+
+  const old = getOwn(node.target, key)
+  const isLocked =
+    field.options.readonly && !admission.source.ignoresReadonly && node.isReadonly(key)
+  if ((isLocked || isObject(old)) && !admission.source.isJSON && old === given) return
+
+  const mark = admission.mark()
+  const { adoptions } = admission
+  let value = admitProperty(node, field, key, given, admission, inPlace)
+  const isUnchanged = (): boolean => admission.adoptions === adoptions && isEqual(value, old)
+  if (value !== old && (isLocked || inPlace) && isUnchanged()) {
+    admission.rewind(mark)
+    value = old
+  } else if (value !== old && isLocked) {
+    admission.rewind(mark)
+    value = admission.report(field, READONLY)
+  }
+  if (value === REFUSED) {
+    admission.skipSince(mark)
+    return
+  }
+
+  const isChange = !isSame(value, old) || (value === undefined && !Object.hasOwn(node.target, key))
+  if (isChange) record(entryFor(node, key, value))
+  if (admission.source.isStored) return
+  const { hooks, schema, interceptsWrites } = node.definition
+  if (interceptsWrites) {
+    fire(node, hooks.$onSet, key, value, old, schema)
+    if (isChange && old !== undefined) fire(node, hooks.$onUpdate, key, value, old, schema)
+  }
+  if (isChange) tellAncestors(node)
+}
+
+export function remove(node: ModelNode, key: string, admission: Admission): void {
+  const field = node.slotAt(key)
+  admission.key = key
+  assertMutable(node, field, admission)
+  if (!Object.hasOwn(node.target, key)) return
+
+  const { hooks, schema } = node.definition
+  const { isStored, ignoresReadonly } = admission.source
+  const old = node.target[key]
+  const tell = (hook: Hook | undefined, ...values: unknown[]): unknown =>
+    isStored ? undefined : fire(node, hook, key, ...values, schema)
+
+  if (tell(hooks.$onBeforeDelete, old) === false) return
+  if (field.options.required) return refuse(field, NEEDED, admission)
+  if (!ignoresReadonly && node.isReadonly(key)) return refuse(field, READONLY, admission)
+
+  record(entryFor(node, key, ABSENT))
+  tell(hooks.$onDelete, old)
+  tell(hooks.$onUpdate, undefined, old)
+  if (!isStored) tellAncestors(node)
+}
+
+/** `Field.admit`, with the model's before-hooks in their place on the path. */
+export function admitProperty(
+  node: ModelNode,
+  field: Field,
+  key: string,
+  given: unknown,
+  admission: Admission,
+  inPlace?: InPlace,
+): unknown {
+  const hasHooks = node.definition.interceptsWrites && !admission.source.isStored
+  if (!hasHooks && !inPlace) return field.admit(given, admission)
+
+  const intercept = (value: unknown): unknown =>
+    hasHooks ? runBeforeHooks(node, key, value) : value
+  const value = field.decode(given, admission)
+  if (value === REFUSED) return REFUSED
+  if (value === undefined && field.usesDefault(admission))
+    return field.admitDefault(admission, intercept)
+  const isWrite = value !== undefined || getOwn(node.target, key) !== undefined
+  return field.accept(isWrite ? intercept(value) : value, admission, inPlace)
+}
+
+/** The field for a key that the schema does not declare, or `undefined` if the key is refused. */
+export function findUndeclared(
+  node: ModelNode,
+  key: string,
+  admission: Admission,
+): Field | undefined {
+  const { undeclared, settings, Class } = node.definition
+  const { skips, reportsDrops } = admission.source
+  admission.key = key
+  if (!settings.strict) {
+    if (!(key in Class.prototype)) return undeclared
+    // In a payload such a key is noise; assigned on its own it is a mistake.
+    if (!admission.isInPayload) refuse(undeclared, RESERVED, admission)
+  } else if (undeclared.throws('strict') || (!skips && !admission.isProbing)) {
+    refuse(undeclared, UNDECLARED, admission)
+  } else if (reportsDrops) {
+    admission.note(undeclared, UNDECLARED)
+  }
+  return undefined
+}
+
+function refuse(field: Field, fault: Fault, admission: Admission): void {
+  const mark = admission.mark()
+  admission.report(field, fault)
+  admission.skipSince(mark)
+}
+
+function runBeforeHooks(node: ModelNode, key: string, given: unknown): unknown {
+  const { hooks, schema } = node.definition
+  const old = getOwn(node.target, key)
+  const value = answerOr(fire(node, hooks.$onBeforeSet, key, given, old, schema), given)
+  if (!hooks.$onBeforeUpdate || old === undefined || isEqual(value, old)) return value
+  return answerOr(fire(node, hooks.$onBeforeUpdate, key, value, old, schema), value)
+}

@@ -1,0 +1,169 @@
+import { compileField, isComputed, toOptions } from '../schema/compile.js'
+import { ANYTHING } from '../schema/container-types.js'
+import { Field } from '../schema/field.js'
+import type { RawSchema } from '../schema/options.js'
+import type { ModelRule, ResolvedSettings } from '../schema/settings.js'
+import { failAt, schemaError, type Site } from '../schema/value-type.js'
+import { nodeOf } from '../tree/node.js'
+import type { Data } from '../tree/values.js'
+import { findHooks, inside, type Hooks } from './hooks.js'
+
+/** A model's class as the runtime sees it. */
+export interface RuntimeClass {
+  new (data?: unknown): object
+  readonly prototype: object
+  readonly name: string
+}
+
+/** A schema, compiled once. No write reads the raw schema again. */
+export interface Definition {
+  readonly name: string
+  readonly Class: RuntimeClass
+  readonly schema: RawSchema
+  readonly settings: ResolvedSettings
+  readonly fields: ReadonlyMap<string, Field>
+  readonly fieldList: readonly Field[]
+  /** By JSON name, and by field name where no field has that as its JSON name. */
+  readonly jsonFields: ReadonlyMap<string, Field>
+  /** Whether any field is renamed in JSON or not read from it. */
+  readonly hasJSONOptions: boolean
+  readonly keyField: Field | undefined
+  /** Stands for every undeclared key. */
+  readonly undeclared: Field
+  /** Stands for the model as a whole. */
+  readonly whole: Field
+  readonly rules: readonly (readonly [string, ModelRule])[]
+  readonly hooks: Hooks
+  /** Whether a read can give anything but the stored value. */
+  readonly interceptsReads: boolean
+  readonly interceptsWrites: boolean
+  /** Made from an inline schema, and so without methods of its own. */
+  readonly isInline: boolean
+}
+
+export interface Blueprint extends Pick<
+  Definition,
+  'name' | 'Class' | 'schema' | 'settings' | 'isInline'
+> {
+  readonly createInline: Site['createInline']
+  readonly copyModel: Site['copyModel']
+  /** The schema of the model that is being extended. */
+  readonly inherited?: RawSchema
+}
+
+const definitions = new WeakMap<object, Definition>()
+
+/** The definition of a model class, or `undefined` for `SmartModel` itself and anything else. */
+export function findDefinition(Class: unknown): Definition | undefined {
+  if (typeof Class !== 'function') return undefined
+  const known = definitions.get(Class)
+  const parent = known ? undefined : findDefinition(Object.getPrototypeOf(Class))
+  if (!parent) return known
+
+  // A subclass shares its parent's fields, and may bring hooks of its own.
+  const Subclass = Class as RuntimeClass // It extends a model class.
+  for (const { key } of parent.fieldList) {
+    if (Object.hasOwn(Subclass.prototype, key))
+      throw schemaError(Class.name, key, 'a method has its name')
+  }
+  return register({ ...parent, Class: Subclass })
+}
+
+export function define(blueprint: Blueprint): void {
+  const { name, Class, schema, settings, createInline, copyModel, inherited = {} } = blueprint
+  const siteFor = (key: string): Site => ({
+    modelName: name,
+    key,
+    schema,
+    settings,
+    createInline,
+    copyModel,
+    coerce: settings.coerce || undefined,
+  })
+  const fieldList: Field[] = []
+
+  for (const [key, entry] of Object.entries(schema)) {
+    const site = siteFor(key)
+    const isInherited = Object.hasOwn(inherited, key) && !Object.hasOwn(Class.prototype, key)
+    if (key in Class.prototype && !isInherited) failAt(site, 'a method has its name')
+    if (!isComputed(entry)) fieldList.push(compileField(toOptions(entry), site, 'field'))
+    if (isComputed(entry) && entry !== inherited[key]) defineComputed(Class.prototype, key, entry)
+    // A field that replaces a computed must not run into the parent's getter.
+    if (!isComputed(entry) && key in Class.prototype)
+      Object.defineProperty(Class.prototype, key, { writable: true })
+  }
+
+  const fields = new Map(fieldList.map((field) => [field.key, field]))
+  const [keyField, secondKey] = fieldList.filter(({ options }) => options.key)
+  if (secondKey) failAt(secondKey.site, 'only one field can be the key')
+  for (const [checkName, check] of Object.entries(settings.checks ?? {})) {
+    if (
+      typeof check?.fails !== 'function' ||
+      (check.field !== undefined && !fields.has(check.field))
+    ) {
+      throw schemaError(
+        name,
+        undefined,
+        `the check "${checkName}" needs a function "fails", and a declared "field" if any`,
+      )
+    }
+  }
+
+  const whole = new Field({ ...siteFor(''), label: settings.label }, { ...ANYTHING, name })
+  whole.subject.property = ''
+  register({
+    ...blueprint,
+    fields,
+    fieldList,
+    jsonFields: new Map([...fields, ...byJSONName(fieldList)]),
+    hasJSONOptions: fieldList.some(({ key, json }) => json.name !== key || json.read === false),
+    keyField,
+    undeclared: new Field(siteFor(''), ANYTHING, {}, [], 'field'),
+    whole,
+    rules: Object.entries(settings.rule ?? {}),
+  })
+}
+
+function register(
+  parts: Omit<Definition, 'hooks' | 'interceptsReads' | 'interceptsWrites'>,
+): Definition {
+  const hooks = findHooks(parts.Class.prototype)
+  const definition: Definition = {
+    ...parts,
+    hooks,
+    interceptsReads:
+      Boolean(hooks.$onBeforeGet ?? hooks.$onGet) ||
+      parts.fieldList.some(({ options }) => options.format),
+    interceptsWrites: Boolean(
+      hooks.$onBeforeSet ?? hooks.$onSet ?? hooks.$onBeforeUpdate ?? hooks.$onUpdate,
+    ),
+  }
+  definitions.set(parts.Class, definition)
+  return definition
+}
+
+function byJSONName(fields: readonly Field[]): Map<string, Field> {
+  const named = new Map<string, Field>()
+  for (const field of fields) {
+    const { name, read, write } = field.json
+    if (read === false && write === false) continue
+    const rival = named.get(name)
+    if (rival) failAt(field.site, `${rival.key} has the same JSON name, "${name}"`)
+    named.set(name, field)
+  }
+  return named
+}
+
+function defineComputed(
+  prototype: object,
+  key: string,
+  compute: (model: unknown) => unknown,
+): void {
+  Object.defineProperty(prototype, key, {
+    configurable: true,
+    get(this: Data) {
+      const node = nodeOf(this)
+      return node && inside(node, () => compute.call(this, this))
+    },
+  })
+}

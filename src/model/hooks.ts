@@ -1,0 +1,47 @@
+import type { TreeNode } from '../tree/node.js'
+
+const HOOK_NAMES = [
+  '$onBeforeSet',
+  '$onSet',
+  '$onBeforeUpdate',
+  '$onUpdate',
+  '$onBeforeGet',
+  '$onGet',
+  '$onBeforeDelete',
+  '$onDelete',
+  '$onError',
+] as const
+
+export type HookName = (typeof HOOK_NAMES)[number]
+export type Hook = (this: unknown, ...args: unknown[]) => unknown
+export type Hooks = Readonly<Partial<Record<HookName, Hook>>>
+
+/** The models whose hooks, computeds or rules are running, innermost last. */
+const entered: TreeNode[] = []
+
+export function findHooks(prototype: object): Hooks {
+  return Object.fromEntries(HOOK_NAMES.map((name) => [name, Reflect.get(prototype, name)]))
+}
+
+/** Runs `work` while the model shows stored values and fires no hooks. */
+export function inside<T>(node: TreeNode, work: () => T): T {
+  entered.push(node)
+  try {
+    return work()
+  } finally {
+    entered.pop()
+  }
+}
+
+export function isInside(node: TreeNode): boolean {
+  return entered.includes(node)
+}
+
+export function fire(node: TreeNode, hook: Hook | undefined, ...args: unknown[]): unknown {
+  return hook && !isInside(node) ? inside(node, () => hook.apply(node.proxy, args)) : undefined
+}
+
+/** A hook's answer replaces the value, unless it is `undefined`. `null` is an answer. */
+export function answerOr(answer: unknown, value: unknown): unknown {
+  return answer === undefined ? value : answer
+}

@@ -1,0 +1,89 @@
+import { failure, SmartModelError } from '../errors/error.js'
+import { REFUSED, type Source } from '../tree/admission.js'
+import { nodeOf } from '../tree/node.js'
+import { isArray, isObject } from '../tree/values.js'
+import { admitRoot } from './construct.js'
+import type { Definition } from './definition.js'
+import { admitPayload } from './parse.js'
+
+/** Options for `$hydrate`. */
+export interface HydrateOptions {
+  /** Hears of each bad row of a list, which is then left out. */
+  onError?: (error: SmartModelError, index: number) => void
+  /** Refuses anything but one object, or anything but a list, and types the result to match. */
+  expect?: 'one' | 'list'
+}
+
+const JSON_PAYLOAD: Source = { isJSON: true }
+
+/** `options` is a number when `$hydrate` is handed to `map`. */
+export function hydrate(
+  definition: Definition,
+  payload: unknown,
+  options?: HydrateOptions | number,
+): unknown {
+  const { onError, expect } = isObject(options) ? options : {}
+  if (isResponse(payload)) {
+    return readJSON(payload, definition.name).then((body) => hydrate(definition, body, options))
+  }
+  if (expect === 'list' && !isArray(payload)) {
+    throw failure({ code: 'type', detail: 'has an invalid type: expected a list' }, definition.name)
+  }
+  if (expect === 'one' || !isArray(payload)) {
+    return admitRoot(definition, JSON_PAYLOAD, (admission) =>
+      admitPayload(definition, payload, admission),
+    )
+  }
+  if (!onError) return hydrateRows(definition, payload, 0)
+
+  const models: unknown[] = []
+  payload.forEach((row, index) => {
+    try {
+      models.push(...hydrateRows(definition, [row], index))
+    } catch (error) {
+      if (!(error instanceof SmartModelError)) throw error
+      onError(error, index)
+    }
+  })
+  return models
+}
+
+function hydrateRows(definition: Definition, rows: unknown[], firstIndex: number): unknown[] {
+  const models: unknown[] = []
+  admitRoot(definition, JSON_PAYLOAD, (admission) => {
+    admission.enter(definition.whole, rows, rows.length)
+    for (let index = 0; index < rows.length && admission.hasRoom; index++) {
+      admission.key = firstIndex + index
+      const model = admitPayload(definition, rows[index], admission)
+      const node = nodeOf(model)
+      // Each row is a root: whoever holds it later has adopted it.
+      if (node) node.key ??= ''
+      if (model !== REFUSED) models.push(model)
+    }
+    admission.leave()
+    return models
+  })
+  return models
+}
+
+/** By shape, since a `fetch` polyfill has a `Response` class of its own. */
+function isResponse(value: unknown): value is Response {
+  return isObject(value) && 'ok' in value && 'json' in value && typeof value.json === 'function'
+}
+
+export function httpError(status: number, source: string): SmartModelError {
+  const fault = { code: 'http', detail: `got an http error: status ${status}`, params: { status } }
+  return Object.assign(failure(fault, source), { status })
+}
+
+export async function readJSON(response: Response, source: string): Promise<unknown> {
+  if (!response.ok) throw httpError(response.status, source)
+  try {
+    return await response.json()
+  } catch (cause) {
+    // An abort or a dropped connection is not the body's fault.
+    if (!isObject(cause) || !/^(?:Syntax|Fetch)Error$/.test(String(Reflect.get(cause, 'name'))))
+      throw cause
+    throw failure({ code: 'json', detail: 'got a response whose body is not json', cause }, source)
+  }
+}

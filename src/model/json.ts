@@ -1,0 +1,56 @@
+import type { Field } from '../schema/field.js'
+import { nodeOf, type Slot } from '../tree/node.js'
+import { contentsOf, mapContents } from '../tree/plain.js'
+import { isNullish, setOwn, type Data } from '../tree/values.js'
+import { ModelNode } from './model-node.js'
+
+type WriteModel = (node: ModelNode) => unknown
+
+/** Through the model's own `toJSON`, which a subclass may have replaced. */
+const callToJSON: WriteModel = ({ proxy }) => (proxy as { toJSON?: () => unknown }).toJSON?.()
+
+export const isWritten = (field: Field): boolean => field.json.write !== false
+
+/** A model's JSON form: stored values, under their JSON names and through their converters. */
+export function modelToJSON(node: ModelNode, includes = isWritten, writeModel = callToJSON): Data {
+  const json: Data = {}
+  for (const [key, value] of Object.entries(contentsOf(node))) {
+    const name = jsonNameOf(node, key, includes)
+    const written =
+      name === undefined ? undefined : valueToJSON(value, node.slotAt(key), writeModel)
+    if (name !== undefined && written !== undefined) setOwn(json, name, written)
+  }
+  return json
+}
+
+/** The name that a property has in JSON, or `undefined` if it is never written. */
+export function jsonNameOf(
+  { definition }: ModelNode,
+  key: string,
+  includes = isWritten,
+): string | undefined {
+  const field = definition.fields.get(key)
+  if (field) return includes(field) ? field.json.name : undefined
+  // Undeclared data must not be read back as the field that has its name in JSON.
+  return definition.jsonFields.has(key) ? undefined : key
+}
+
+export function converterFor(
+  value: unknown,
+  slot: Slot,
+): ((value: unknown) => unknown) | undefined {
+  // Every slot in a model's tree is a compiled field.
+  return (slot as Field).layersFor(value).find(({ json }) => json.write)?.json.write || undefined
+}
+
+export function valueToJSON(stored: unknown, slot: Slot, writeModel = callToJSON): unknown {
+  if (isNullish(stored)) return stored
+  const convert = converterFor(stored, slot)
+  const value = convert ? convert(stored) : stored
+  if (typeof value === 'bigint') return String(value)
+  if (value instanceof Date) return value.toJSON()
+
+  const node = nodeOf(value)
+  if (node instanceof ModelNode) return writeModel(node)
+  return node ? mapContents(node, (item) => valueToJSON(item, node.slotAt(0), writeModel)) : value
+}

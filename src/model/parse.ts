@@ -1,0 +1,100 @@
+import { SmartModelError } from '../errors/error.js'
+import { createIssue, thrownFault, type Issue } from '../errors/issue.js'
+import { REFUSED, skipsNothing, type Admission, type Source } from '../tree/admission.js'
+import { rehearse } from '../tree/transaction.js'
+import { getOwn, isArray, setOwn } from '../tree/values.js'
+import { admitRoot, instantiate } from './construct.js'
+import type { Definition } from './definition.js'
+import { openPayload } from './payload.js'
+
+/** What `$parse` returns. */
+export type ParseResult<Model> =
+  { ok: true; value: Model; issues?: undefined } | { ok: false; value?: undefined; issues: Issue[] }
+
+/** Issues by property, nested like the data. Those of a level as a whole are under `''`. */
+export interface IssueTree {
+  [property: string]: Issue[] | IssueTree | undefined
+}
+
+const PARSE: Source = { isJSON: true, skips: skipsNothing }
+
+/** A payload as a model: itself if it is one already. */
+export function admitPayload(
+  definition: Definition,
+  payload: unknown,
+  admission: Admission,
+): unknown {
+  if (payload instanceof definition.Class) return payload
+  const { source } = admission
+  const data = openPayload(payload, definition, admission)
+  const model = data ? instantiate(definition, data, admission) : REFUSED
+  admission.source = source
+  return model
+}
+
+export function parse(definition: Definition, payload: unknown): ParseResult<object> {
+  try {
+    return {
+      ok: true,
+      value: admitRoot(definition, PARSE, (admission) =>
+        admitPayload(definition, payload, admission),
+      ),
+    }
+  } catch (error) {
+    return { ok: false, issues: toIssues(error, definition) }
+  }
+}
+
+export function check(
+  definition: Definition,
+  payload: unknown,
+  ignoredCodes: unknown,
+): IssueTree | false {
+  let issues: Issue[] = []
+  let used: Admission | undefined
+  try {
+    // A model that the payload carries must not be left linked to the one made here.
+    rehearse(() =>
+      admitRoot(definition, { ...PARSE, reportsDrops: true }, (admission) =>
+        admitPayload(definition, payload, (used = admission)),
+      ),
+    )
+  } catch (error) {
+    issues = toIssues(error, definition)
+  }
+
+  const ignored = isArray(ignoredCodes) ? ignoredCodes : [ignoredCodes]
+  const reported = [...issues, ...(used?.notes ?? [])].filter(
+    ({ code }) => !ignored.includes(code) && !ignored.includes(code.split(':')[0]),
+  )
+  return reported.length > 0 && toTree(reported)
+}
+
+/** Whatever a hook or a getter in the payload threw is an issue too. */
+export function toIssues(error: unknown, { name, whole }: Definition): Issue[] {
+  if (error instanceof SmartModelError) return error.issues
+  return [createIssue(thrownFault('a hook or a getter', error), whole.subject, [], name)]
+}
+
+function toTree(issues: Issue[]): IssueTree {
+  const root: IssueTree = {}
+  // Only trees and lists of issues are ever put in.
+  const entryAt = (tree: IssueTree, key: string | number): IssueTree[string] =>
+    getOwn(tree, key) as IssueTree[string]
+
+  for (const issue of issues) {
+    let tree = root
+    let last = issue.path.at(-1) ?? ''
+    for (const key of issue.path.slice(0, -1)) {
+      const entry = entryAt(tree, key) ?? {}
+      const branch = Array.isArray(entry) ? { '': entry } : entry
+      setOwn(tree, key, branch)
+      tree = branch
+    }
+    const entry = entryAt(tree, last)
+    if (entry && !Array.isArray(entry)) [tree, last] = [entry, '']
+    const known = entryAt(tree, last)
+    setOwn(tree, last, Array.isArray(known) ? [...known, issue] : [issue])
+  }
+  return root
+}

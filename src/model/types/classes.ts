@@ -1,0 +1,153 @@
+import type { Issue } from '../../errors/issue.js'
+import type { Settings } from '../../schema/settings.js'
+import type { FieldDescription } from '../describe.js'
+import type { HydrateOptions } from '../hydrate.js'
+import type { IssueTree, ParseResult } from '../parse.js'
+import type {
+  AnyModel,
+  FieldKey,
+  FormLike,
+  InputData,
+  Model,
+  SchemaOf,
+  StoredModel,
+} from './model.js'
+import type {
+  Expected,
+  FlagsFrom,
+  Hooks,
+  ModelSettings,
+  OwnMethods,
+  Self,
+  Sketch,
+  NamedMethods,
+} from './schema.js'
+import type { Class } from './values.js'
+
+/** The instance type of a model class: `Infer<typeof Post>`. */
+export type Infer<M extends Class> = M extends Class<infer Instance> ? Instance : never
+
+/** What a model's constructor takes: `Input<typeof Post>`. */
+export type Input<M extends Class> = InputData<
+  SchemaOf<Infer<M>>['schema'],
+  SchemaOf<Infer<M>>['flags']
+>
+
+/** Any class made by `SmartModel.create`, or a subclass of one. */
+export type AnyModelClass<Instance = AnyModel> = Class<Instance> & { readonly $hydrate: unknown }
+
+type OneOrList<Payload, Options, Instance> = Options extends { expect: 'one' }
+  ? Instance
+  : Options extends { expect: 'list' }
+    ? Instance[]
+    : unknown extends Payload
+      ? Instance | Instance[]
+      : Payload extends readonly unknown[]
+        ? Instance[]
+        : Instance
+
+type Hydrated<Payload, Options, Instance> = unknown extends Payload
+  ? OneOrList<unknown, Options, Instance>
+  : Payload extends { ok: boolean; json(): unknown }
+    ? Promise<OneOrList<unknown, Options, Instance>>
+    : OneOrList<Payload, Options, Instance>
+
+/** Standard Schema v1, written out so that users need no package for it. */
+interface StandardSchema<In, Out> {
+  readonly version: 1
+  readonly vendor: string
+  readonly validate: (
+    value: unknown,
+  ) => { readonly value: Out; readonly issues?: undefined } | { readonly issues: readonly Issue[] }
+  readonly types?: { readonly input: In; readonly output: Out }
+}
+
+type Merged<Base, Own> = {
+  [K in keyof Base | keyof Own]: K extends keyof Own ? Own[K] : Base[K & keyof Base]
+}
+
+type SettingsFor<
+  S,
+  M,
+  N extends PropertyKey,
+  F,
+  Coerces,
+  IsImmutable,
+  Inherited = unknown,
+> = ModelSettings<
+  NoInfer<StoredModel<S>>,
+  M &
+    Record<N, unknown> &
+    Hooks<NoInfer<StoredModel<S, NamedMethods<N> & Inherited>>> &
+    ThisType<Model<S, OwnMethods<M> & Inherited, F>>,
+  Coerces,
+  IsImmutable
+>
+
+type Data<S, F> = InputData<S, F> | FormLike
+
+/** A class made by `SmartModel.create`. */
+export interface ModelClass<S, M = unknown, F = never> {
+  new (
+    ...args: NonNullable<unknown> extends InputData<S, F> ? [data?: Data<S, F>] : [data: Data<S, F>]
+  ): Model<S, M, F>
+  readonly prototype: Model<S, M, F>
+
+  /** Turns JSON data into a model, a list of it into models, and a `Response` into a promise of either. */
+  $hydrate<Payload, const Options extends HydrateOptions | number = number, This = unknown>(
+    this: This,
+    payload: Payload,
+    options?: Options,
+  ): Hydrated<Payload, Options, Self<This, Model<S, M, F>>>
+
+  /** Gives the model or every issue. Never throws. */
+  $parse<This>(this: This, payload: unknown): ParseResult<Self<This, Model<S, M, F>>>
+
+  /** Gives `false`, or the issues by property, including what a write would drop. Never throws. */
+  $check(this: void, payload: unknown, ignoredCodes?: readonly string[]): IssueTree | false
+
+  /** A subclass with more fields, or with other options for some. */
+  $extend<
+    const Own,
+    const Draft,
+    OwnM,
+    N extends PropertyKey = never,
+    Coerces extends boolean = false,
+    IsImmutable extends boolean = false,
+  >(
+    name: string,
+    schema?: Own & Sketch<Draft> & NoInfer<Expected<Draft, S>>,
+    settings?: SettingsFor<Merged<S, Own>, OwnM, N, F, Coerces, IsImmutable, M>,
+  ): ModelClass<Merged<S, Own>, M & OwnMethods<OwnM>, F | FlagsFrom<Coerces, IsImmutable>>
+
+  /** Describes the compiled fields. */
+  readonly $fields: { readonly [K in FieldKey<S>]: FieldDescription }
+
+  /** Standard Schema v1, for routers and form libraries. */
+  readonly '~standard': StandardSchema<InputData<S, F>, Model<S, M, F>>
+}
+
+/** The statics of `SmartModel`. */
+export interface SmartModelStatics {
+  readonly prototype: AnyModel
+
+  /** What every model's settings merge over, as it stands at `create`. `messages` is read live. */
+  settings: Settings
+
+  /** Compiles a schema into a class whose instances check, transform and report every write. */
+  create<
+    const S,
+    const Draft,
+    M,
+    N extends PropertyKey = never,
+    Coerces extends boolean = false,
+    IsImmutable extends boolean = false,
+  >(
+    name: string,
+    schema: S & Sketch<Draft> & NoInfer<Expected<Draft>>,
+    settings?: SettingsFor<S, M, N, never, Coerces, IsImmutable>,
+  ): ModelClass<S, OwnMethods<M>, FlagsFrom<Coerces, IsImmutable>>
+
+  /** Groups writes to any models into one commit, all or nothing. Nests. Refuses an async `work`. */
+  batch<T>(this: void, work: () => T extends PromiseLike<unknown> ? never : T): T
+}

@@ -1,0 +1,86 @@
+import type { Class, Coercible, Func, InputOf, PlainOf, ValueOf } from './values.js'
+
+/**
+ * What one callback sees of another's result, which TypeScript has not worked out yet. `unknown`
+ * would make every use of it an error.
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- see above
+export type NotYetInferred = any
+
+export type BareType =
+  Class | BigIntConstructor | readonly unknown[] | { '~type': unknown } | { '~lazy': unknown }
+
+export type IsComputed<Entry> = unknown extends Entry
+  ? true
+  : Entry extends BareType
+    ? false
+    : Entry extends Func
+      ? true
+      : false
+
+/** An entry as an options object, with the options that its type brings. */
+export type OptionsOf<Entry> = Entry extends BareType
+  ? WithTypeOptions<{ type: Entry }>
+  : WithTypeOptions<Entry>
+
+type WithTypeOptions<Own> = Own extends { type: { '~type': { options: infer Base } } }
+  ? Own & Omit<Base, keyof Own>
+  : Own
+
+type Option<O, Name extends string> = O extends { [N in Name]: infer Value } ? Value : unknown
+
+/** Which of `null` and `undefined` a field may hold. */
+export type Emptiness<O> = O extends { required: true }
+  ? never
+  : | (O extends { nullable: false } ? never : null)
+    | (O extends { default: unknown } ? never : undefined)
+
+/** What a field holds when it is not empty. */
+export type Held<O, F> = O extends { oneOf: readonly (infer Choice)[] }
+  ? Choice
+  : ValueOf<Option<O, 'type'>, F>
+
+export type StoredField<O, F> = Held<O, F> | Emptiness<O>
+
+export type ReadField<O, F> =
+  (O extends { format: infer Format } ? ResultOf<Format> : Held<O, F>) | Emptiness<O>
+
+export type PlainField<O> =
+  | (O extends { oneOf: readonly (infer Choice)[] } ? Choice : PlainOf<Option<O, 'type'>>)
+  | Emptiness<O>
+
+type FlagsOf<O, F> = O extends { coerce: infer Coerces }
+  ? Coerces extends true
+    ? F | 'coerce'
+    : Exclude<F, 'coerce'>
+  : F
+
+/** What a field's type takes, before any transform. */
+export type Given<O, F> = O extends { oneOf: readonly (infer Choice)[] }
+  ? Coercible<Choice, FlagsOf<O, F>>
+  : InputOf<Option<O, 'type'>, FlagsOf<O, F>>
+
+/** What a transform is handed: a value of the type, after coercion. */
+export type Untransformed<O> = InputOf<Option<O, 'type'>>
+
+export type Accepted<O, F> =
+  | Given<O, F>
+  | (O extends { transform: (value: infer Raw, schema: never) => unknown } ? Raw : never)
+
+export type InputField<O, F> = Accepted<O, F> | Exclude<Emptiness<O>, undefined>
+
+export type ResultOf<Callback> = Callback extends Func<infer Result> ? Result : NotYetInferred
+
+export type MustBeGiven<O> = O extends { required: true }
+  ? O extends { default: unknown } | { fallback: unknown }
+    ? false
+    : true
+  : false
+
+export type IsReadonly<Entry, F> = 'immutable' extends F
+  ? true
+  : IsComputed<Entry> extends true
+    ? true
+    : OptionsOf<Entry> extends { readonly: true }
+      ? true
+      : false

@@ -1,0 +1,147 @@
+import type { Issue } from '../../errors/issue.js'
+import type { Converter, PlainOptions, RawSchema } from '../../schema/options.js'
+import type { Check, PlainSettings } from '../../schema/settings.js'
+import type {
+  Accepted,
+  BareType,
+  Held,
+  IsComputed,
+  NotYetInferred,
+  OptionsOf,
+  Untransformed,
+} from './fields.js'
+import type { StoredModel } from './model.js'
+import type { Class, Func } from './values.js'
+
+/*
+ * TypeScript cannot infer a schema from a literal whose callbacks need that schema for their
+ * parameters. So `create` infers it twice. `Sketch` recovers everything but the callbacks, through
+ * a reverse mapped type; `Expected` types the callbacks from that sketch; and a second type
+ * parameter then captures the literal whole, with what the callbacks return.
+ */
+
+export type Sketch<T> = { [K in keyof T]: T[K] | Sketch<T[K]> }
+
+/** A conditional type, because only those are resolved while inference is still going on. */
+export type Expected<S, Inherited = unknown> = S extends unknown
+  ? {
+      [K in keyof S]: ExpectedEntry<
+        S[K],
+        unknown extends Inherited ? S : S & Omit<Inherited, keyof S>
+      >
+    }
+  : never
+
+type ExpectedEntry<Entry, S> = unknown extends Entry
+  ? ((model: StoredModel<S>) => unknown) | Partial<TypedOptions<NoOptions, unknown>>
+  : IsComputed<Entry> extends true
+    ? (model: StoredModel<S>) => unknown
+    : Entry extends BareType
+      ? ExpectedType<Entry>
+      : ExpectedOptions<Entry>
+
+export type ExpectedType<T> = T extends readonly unknown[]
+  ? { [I in keyof T]: ExpectedType<T[I]> }
+  : T extends BareType | null | undefined
+    ? unknown
+    : T extends Func | string | number | boolean
+      ? never
+      : Expected<T>
+
+/** Only the options that are there are worked out; one that does not exist is an error. */
+export type ExpectedOptions<O, Extra = never> = O extends object
+  ? {
+      [Name in keyof O]: Name extends Extra ? unknown : ExpectedOption<Name, OptionsOf<O>, O[Name]>
+    }
+  : never
+
+type ExpectedOption<Name, O, Given> = Name extends 'type'
+  ? ExpectedType<Given>
+  : Name extends keyof TypedOptions<O, Given>
+    ? TypedOptions<O, Given>[Name]
+    : Name extends keyof PlainOptions
+      ? PlainOptions[Name]
+      : never
+
+/** A field with callbacks alone leaves nothing in the sketch, just like a computed. */
+type NoOptions = NonNullable<unknown>
+
+type Default<O> = Accepted<O, never> | null
+
+interface TypedOptions<O, Given> {
+  default: Default<O> | (() => Default<O>)
+  rule: Record<string, (value: Held<O, never>) => unknown>
+  /** A transform with an annotated parameter widens what the field takes. */
+  transform: Given extends Func ? Func : (value: Untransformed<O>, schema: RawSchema) => unknown
+  format: (value: Held<O, never>, schema: RawSchema) => unknown
+  fallback: Default<O> | ((value: unknown, issue: Issue) => unknown)
+  json: false | ({ name?: string } & Converters<O>)
+  db: false | ({ name?: string; unique?: boolean; autoIncrement?: boolean } & Converters<O>)
+}
+
+interface Converters<O> {
+  read?: Converter<NotYetInferred>
+  write?: Converter<Held<O, never>>
+}
+
+type HookOf<Self, Args extends unknown[]> = (
+  this: Self,
+  ...args: [...Args, schema: RawSchema]
+) => unknown
+type WriteHook<Self> = HookOf<Self, [property: string, value: unknown, old: unknown]>
+type ValueHook<Self> = HookOf<Self, [property: string, value: unknown]>
+
+/** Inside its own hooks an instance shows stored values and fires no hooks. */
+export interface Hooks<Self> {
+  /** Before every write, construction included. What it returns replaces the value. */
+  $onBeforeSet?: WriteHook<Self>
+  /** After every write, construction included. */
+  $onSet?: WriteHook<Self>
+  /** Before a field that had a value changes. What it returns replaces the value. */
+  $onBeforeUpdate?: WriteHook<Self>
+  /** After a field that had a value changes, is deleted, or changes deeper down. */
+  $onUpdate?: WriteHook<Self>
+  /** Before `format`. What it returns replaces the value. */
+  $onBeforeGet?: ValueHook<Self>
+  /** After `format`. What it returns replaces the value. */
+  $onGet?: ValueHook<Self>
+  /** Before a deletion. `false` vetoes it. */
+  $onBeforeDelete?: ValueHook<Self>
+  /** After a deletion. */
+  $onDelete?: ValueHook<Self>
+  /** When a value is skipped because its kind of exception is off. */
+  $onError?: (this: Self, issue: Issue) => unknown
+}
+
+/** Methods as a hook sees them: by name, since their types are still being inferred. */
+export type NamedMethods<Names extends PropertyKey> = Record<
+  Exclude<Names, keyof Hooks<never>>,
+  NotYetInferred
+>
+
+export type OwnMethods<M> =
+  Exclude<keyof M, keyof Hooks<never>> extends never ? unknown : Omit<M, keyof Hooks<never>>
+
+/** The third argument of `SmartModel.create`. */
+export interface ModelSettings<Stored, Methods, Coerces, IsImmutable> extends Omit<
+  PlainSettings,
+  'coerce' | 'immutable'
+> {
+  /** Turns on `coerce` for every field. */
+  coerce?: Coerces
+  /** Refuses every write after construction. */
+  immutable?: IsImmutable
+  /** Instance methods and hooks. */
+  methods?: Methods
+  /** Whole-model rules, checked at the end of each transaction. True means that the model fails. */
+  rule?: Record<string, (model: Stored) => unknown>
+  /** Slow checks, run by `validate`, drafts and repositories. */
+  checks?: Record<string, Check<Stored>>
+}
+
+export type FlagsFrom<Coerces, IsImmutable> =
+  | ([Coerces] extends [true] ? 'coerce' : never)
+  | ([IsImmutable] extends [true] ? 'immutable' : never)
+
+/** The instance type of the class that a static was called on, if it was not detached. */
+export type Self<This, Fallback> = This extends Class<infer Instance> ? Instance : Fallback

@@ -1,0 +1,123 @@
+import type { AnyModel, InputData, Model, PlainData, SchemaOf } from './model.js'
+
+/** The settings that change a model's types. Inline schemas inherit them. */
+export type Flag = 'coerce' | 'immutable'
+
+/** A type made by `defineType`, `mapOf` or `variant`: what it holds, takes and copies out. */
+export interface Type<Value = unknown, Input = Value, Plain = Value, Options = unknown> {
+  /** For the compiler alone: not there at run time. */
+  readonly '~type': { value: Value; input: Input; plain: Plain; options: Options }
+}
+
+/** A type made by `lazy`. The function's result is looked at only when a value is. */
+export interface Lazy<Get> {
+  /** For the compiler alone: not there at run time. */
+  readonly '~lazy': Get
+}
+
+/** A list whose mutators also take the input form of an item. */
+export interface List<Item, Input> extends Array<Item> {
+  push(...items: (Item | Input)[]): number
+  unshift(...items: (Item | Input)[]): number
+  splice(start: number, deleteCount?: number, ...items: (Item | Input)[]): Item[]
+}
+
+export type Class<Instance = unknown> = abstract new (...args: never) => Instance
+export type Func<Result = unknown> = (...args: never) => Result
+
+// eslint-disable-next-line @typescript-eslint/no-unsafe-function-type -- all that `type: Function` promises
+type AnyFunction = Function
+
+type Leaf<T> = T extends StringConstructor
+  ? string
+  : T extends NumberConstructor
+    ? number
+    : T extends BooleanConstructor
+      ? boolean
+      : T extends DateConstructor
+        ? Date
+        : T extends BigIntConstructor
+          ? bigint
+          : T extends ArrayConstructor
+            ? unknown[]
+            : T extends ObjectConstructor
+              ? Record<string, unknown>
+              : T extends FunctionConstructor
+                ? AnyFunction
+                : T extends { prototype: infer Instance }
+                  ? Instance
+                  : unknown
+
+type ReadonlyLists<T> = T extends readonly (infer Item)[] ? readonly ReadonlyLists<Item>[] : T
+
+/** An ordinary array type, unless its items can be given in another form. */
+type ListOf<Item, Input, F> = 'immutable' extends F
+  ? readonly Item[]
+  : [Input] extends [ReadonlyLists<Item>]
+    ? Item[]
+    : List<Item, Input>
+
+/** What a field of type `T` holds. */
+export type ValueOf<T, F = never> = T extends AnyFunction
+  ? InstanceOf<T>
+  : T extends readonly [infer Item]
+    ? ListOf<ValueOf<Item, F>, InputOf<Item, F>, F>
+    : T extends readonly (infer Member)[]
+      ? ValueOf<Member, F>
+      : T extends { '~type': { value: infer Value } }
+        ? Value
+        : T extends Lazy<Func<infer Target>>
+          ? ValueOf<Target, F>
+          : T extends object
+            ? Model<T, unknown, F>
+            : T
+
+type InstanceOf<T> = T extends { $hydrate: unknown } & Class<infer Instance> ? Instance : Leaf<T>
+
+/** What may be written to a field of type `T`. */
+export type InputOf<T, F = never> = T extends AnyFunction
+  ? ClassInput<InstanceOf<T>, T, F>
+  : T extends readonly [infer Item]
+    ? readonly InputOf<Item, F>[] | ('coerce' extends F ? InputOf<Item, F> : never)
+    : T extends readonly (infer Member)[]
+      ? InputOf<Member, F>
+      : T extends { '~type': { input: infer Input } }
+        ? Coercible<Input, F>
+        : T extends Lazy<Func<infer Target>>
+          ? InputOf<Target, F>
+          : T extends object
+            ? InputData<T, F> | Model<T, unknown, F>
+            : T
+
+type ClassInput<Instance, T, F> = T extends { $hydrate: unknown }
+  ? Instance | InputData<SchemaOf<Instance>['schema'], SchemaOf<Instance>['flags']>
+  : T extends ObjectConstructor
+    ? object
+    : Instance extends unknown[]
+      ? readonly unknown[]
+      : Instance extends Date | bigint | URL
+        ? Coercible<Instance | string, F>
+        : Coercible<Instance, F>
+
+export type Coercible<Input, F> = 'coerce' extends F
+  ? Input | (Input extends string | number | boolean | bigint ? string | number : never)
+  : Input
+
+/** What `$get()` gives for a field of type `T`. */
+export type PlainOf<T> = T extends AnyFunction
+  ? InstanceOf<T> extends infer Instance
+    ? Instance extends Pick<AnyModel, '$get'>
+      ? ReturnType<Instance['$get']>
+      : Instance
+    : never
+  : T extends readonly [infer Item]
+    ? PlainOf<Item>[]
+    : T extends readonly (infer Member)[]
+      ? PlainOf<Member>
+      : T extends { '~type': { plain: infer Plain } }
+        ? Plain
+        : T extends Lazy<Func<infer Target>>
+          ? PlainOf<Target>
+          : T extends object
+            ? PlainData<T>
+            : T

@@ -1,0 +1,93 @@
+import { kindOf } from '../errors/issue.js'
+import { isArray, isNullish, isObject, isPlainObject } from '../tree/values.js'
+import { compileConstraints } from './constraints.js'
+import { ANY_ARRAY, ANY_OBJECT, ANYTHING, listType, unionType } from './container-types.js'
+import { Field } from './field.js'
+import { leafType, nullishType, type Constructor } from './leaf-types.js'
+import {
+  checkOptions,
+  DB_OPTIONS,
+  FIELD_OPTIONS,
+  JSON_OPTIONS,
+  type FieldOptions,
+} from './options.js'
+import { BRAND, COMPILE, failAt, OTHER_COPY, type Compilable, type Site } from './value-type.js'
+
+/** Any function that is not a class or a built-in constructor. Those have a fixed `prototype`. */
+export function isComputed(entry: unknown): entry is (model: unknown) => unknown {
+  return (
+    typeof entry === 'function' &&
+    Object.getOwnPropertyDescriptor(entry, 'prototype')?.writable !== false
+  )
+}
+
+/** The options that a schema entry stands for: a bare type is short for `{ type }`. */
+export function toOptions(entry: unknown): FieldOptions {
+  return isPlainObject(entry) && !(BRAND in entry) ? entry : { type: entry }
+}
+
+/** Lays a field's own options over those that its type brings. The checks of both hold. */
+export function compileField(own: FieldOptions, outer: Site, role: Field['role']): Field {
+  const fail = (problem: string): never => failAt(outer, problem)
+  checkOptions(own, FIELD_OPTIONS, fail)
+  checkOptions(own.json || {}, JSON_OPTIONS, fail)
+  checkOptions(own.db || {}, DB_OPTIONS, fail)
+
+  const site = { ...outer, label: outer.label ?? own.label, coerce: own.coerce ?? outer.coerce }
+  const base = 'type' in own ? compileType(own.type, site) : new Field(site, ANYTHING)
+  const constraints = [...base.constraints, ...compileConstraints(own, base.type, site)]
+  const options = mergeOptions(base.options, own)
+  return new Field(
+    { ...site, coerce: own.coerce ?? base.site.coerce },
+    base.type,
+    options,
+    constraints,
+    role,
+  )
+}
+
+export function compileType(type: unknown, site: Site): Field {
+  if (isCompilable(type)) return type[COMPILE](site)
+  if ((isObject(type) || typeof type === 'function') && BRAND in type)
+    failAt(site, `unusable type: ${OTHER_COPY}`)
+  if (isPlainObject(type)) return site.createInline(type, site.key)[COMPILE](site)
+
+  if (isArray(type) && type.length === 1)
+    return new Field(site, listType(compileType(type[0], site)))
+  if (isArray(type) && type.length > 1) {
+    const members = type.map((member) =>
+      isNullish(member) ? new Field(site, nullishType(member)) : compileType(member, site),
+    )
+    return new Field(site, unionType(members))
+  }
+
+  if (type === Array) return new Field(site, ANY_ARRAY)
+  if (type === Object) return new Field(site, ANY_OBJECT)
+  if (isConstructor(type)) return new Field(site, leafType(type))
+  return failAt(site, `unusable type: expected a class, a list or a schema, got ${kindOf(type)}`)
+}
+
+function isCompilable(type: unknown): type is Compilable {
+  return (isObject(type) || typeof type === 'function') && COMPILE in type
+}
+
+function isConstructor(type: unknown): type is Constructor {
+  return typeof type === 'function' && type !== Symbol && Boolean(type.prototype)
+}
+
+function mergeOptions(base: FieldOptions, own: FieldOptions): FieldOptions {
+  const [first, second] = [base.transform, own.transform]
+  return {
+    ...base,
+    ...own,
+    ...(base.messages && { messages: { ...base.messages, ...own.messages } }),
+    ...(base.json && own.json && { json: { ...base.json, ...own.json } }),
+    ...(first &&
+      second && {
+        transform(given, schema) {
+          const value = first(given, schema)
+          return isNullish(value) ? value : second(value, schema)
+        },
+      }),
+  }
+}

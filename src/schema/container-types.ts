@@ -1,0 +1,108 @@
+import { REFUSED, type Admission } from '../tree/admission.js'
+import { admitList, ListNode } from '../tree/list.js'
+import { nodeOf } from '../tree/node.js'
+import { contentsOf, copyLeaf } from '../tree/plain.js'
+import { admitRecord } from '../tree/record.js'
+import { isArray, isIndex, isNullish, isObject, isPlainObject } from '../tree/values.js'
+import type { Field } from './field.js'
+import { BRAND, Mismatch, refuseType, type ValueType } from './value-type.js'
+
+/** Anything at all. Plain objects and arrays are copied in and observed. */
+export const ANYTHING: ValueType = { name: 'anything', holds: () => true, admit: admitAnything }
+
+export const ANY_ARRAY = narrowAnything(Array, isArray, toList)
+export const ANY_OBJECT = narrowAnything(Object, (value) => isObject(value) && !isArray(value))
+
+export function listType(item: Field): ValueType {
+  return {
+    name: `[${item.type.name}]`,
+    item,
+    holds(value) {
+      const node = nodeOf(value)
+      return node instanceof ListNode && node.item === item
+    },
+    coerce(value) {
+      const list = toList(value)
+      if (!isArray(list) || !item.type.coerce) return list
+      // The list's transform should see coerced items. One that fails is reported by its own field.
+      return list.map((given) => {
+        const coerced = item.type.coerce?.(given)
+        return coerced instanceof Mismatch ? given : coerced
+      })
+    },
+    admit(value, admission, field) {
+      const items = admission.source.isForm ? fromFormGroup(value) : value
+      if (!isArray(items)) return refuseType(field, value, admission)
+      return admitList(item, items, admission)
+    },
+  }
+}
+
+export function unionType(members: Field[]): ValueType {
+  const others = members.filter(({ type }) => !type.holds(null) && !type.holds(undefined))
+  return {
+    name: members.map(({ type }) => type.name).join(' or '),
+    members,
+    holds: (value) => members.some(({ type }) => type.holds(value)),
+    admit(value, admission, field) {
+      const allowsNullish = others.length < members.length && members.length === 2
+      if (isNullish(value) && members.some(({ type }) => type.name === String(value))) return value
+      // `[Author, null]` has only one way to go, so that member's own issues say the most.
+      if (allowsNullish && others[0] && !isNullish(value) && value !== '') {
+        return others[0].admit(value, admission)
+      }
+
+      const { isProbing } = admission
+      const mark = admission.mark()
+      const notes = admission.notes?.length ?? 0
+      let admitted: unknown = REFUSED
+      admission.isProbing = true
+      for (const member of members) {
+        admitted = member.admit(value, admission)
+        if (admitted !== REFUSED) break
+        admission.rewind(mark)
+        admission.notes?.splice(notes)
+      }
+      admission.isProbing = isProbing
+      return admitted === REFUSED ? refuseType(field, value, admission) : admitted
+    },
+  }
+}
+
+function admitAnything(value: unknown, admission: Admission, field: Field): unknown {
+  if (!isObject(value)) return value
+  const node = nodeOf(value)
+  if (node?.isOwner()) return admission.adopt(field, node)
+
+  const data = node ? contentsOf(node) : value
+  if (isArray(data)) return admitList(field.untyped, data, admission)
+  if (isPlainObject(data)) return admitRecord(field.untyped, data, admission)
+  return BRAND in value ? refuseType(field, value, admission) : copyLeaf(value)
+}
+
+function narrowAnything(
+  Class: ArrayConstructor | ObjectConstructor,
+  holds: ValueType['holds'],
+  coerce?: ValueType['coerce'],
+): ValueType {
+  return {
+    name: Class.name,
+    Class,
+    holds,
+    coerce,
+    admit: (value, admission, field) =>
+      holds(value) ? admitAnything(value, admission, field) : refuseType(field, value, admission),
+  }
+}
+
+function toList(value: unknown): unknown {
+  const list = fromFormGroup(value)
+  return isArray(list) || value === '' ? list : [value]
+}
+
+/** `tags.0` and `tags.7` make a list of two: rows that were removed from a form leave no holes. */
+function fromFormGroup(value: unknown): unknown {
+  const isGroup =
+    isObject(value) && !Object.getPrototypeOf(value) && Object.keys(value).every(isIndex)
+  return isGroup ? Object.values(value) : value
+}
