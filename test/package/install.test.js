@@ -1,0 +1,71 @@
+import { cpSync, writeFileSync } from 'node:fs'
+import { join, resolve } from 'node:path'
+import { expect, test } from 'vitest'
+import { BASIC_EXAMPLE_LOG, runNode } from '../support/node.js'
+import { useInstalledPackage } from '../support/pack.js'
+
+const cwd = useInstalledPackage()
+
+function write(name, text) {
+  writeFileSync(join(cwd, name), text)
+  return name
+}
+
+test('the basic example runs', async () => {
+  cpSync('examples/basic', join(cwd, 'basic'), { recursive: true })
+  expect((await runNode(['basic/main.js'], { cwd })).trim().split('\n')).toEqual(BASIC_EXAMPLE_LOG)
+})
+
+test.each([
+  '',
+  '/build/smart-model.cjs',
+  '/build/smart-model.full.min.cjs',
+  '/build/smart-model.umd.cjs',
+])('require of smart-model-runtime%s gives the class, with the named exports', async (path) => {
+  const program = `const SmartModel = require('smart-model-runtime${path}')
+      const model = new (SmartModel.create('A', { n: Number }))({ n: 1 })
+      console.log(model instanceof SmartModel.SmartModel, model, SmartModel.SmartModelError.name)`
+  expect(await runNode([write('program.cjs', program)], { cwd })).toBe(
+    'true A { n: 1 } SmartModelError\n',
+  )
+})
+
+test("two copies say that they cannot use each other's models", async () => {
+  const program = `import One from 'smart-model-runtime'
+    import Two from 'smart-model-runtime/build/smart-model.esm.min.js'
+    const Other = Two.create('Other', {})
+    const Box = One.create('Box', { model: One, anything: {} })
+    for (const attempt of [
+      () => One.create('Wrong', { other: Other }),
+      () => new Box({ model: new Other() }),
+      () => new Box({ anything: new Other() }),
+      () => new Box(new Other()),
+      () => Box.prototype.toJSON.call(new Other()),
+    ]) try { attempt() } catch (error) { console.log(error.message) }`
+  const output = await runNode([write('copies.js', program)], { cwd })
+  expect(output.match(/another copy/g)).toHaveLength(5)
+})
+
+test('TypeScript infers through import and require, and can emit declarations', async () => {
+  const body = `
+    export const Post = SmartModel.create('Post', { title: { type: String, required: true }, tags: [{ name: String }] })
+    const post: Infer<typeof Post> = new Post({ title: 'a' })
+    export const title: string = post.title
+    export const plain = post.$get()
+    export const isRefusal = (error: unknown) => error instanceof SmartModelError && error.code
+    // @ts-expect-error
+    post.title = 1`
+  const named = `import SmartModel, { SmartModelError, type Infer } from 'smart-model-runtime'`
+  const files = [
+    write('esm.mts', named + body),
+    write('cjs.cts', named + body),
+    write(
+      'required.cts',
+      `import SmartModel = require('smart-model-runtime')\nSmartModel.create('A', { n: Number })`,
+    ),
+  ]
+  const flags = ['--strict', '--module', 'nodenext', '--declaration', '--outDir', 'out']
+  expect(
+    await runNode([resolve('node_modules/typescript/bin/tsc'), ...flags, ...files], { cwd }),
+  ).toBe('')
+})

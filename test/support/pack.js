@@ -1,0 +1,24 @@
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { afterAll, beforeAll } from 'vitest'
+import { run } from './node.js'
+
+/** A new project outside the checkout, with the packed package installed while the tests run. */
+export function useInstalledPackage() {
+  const folder = mkdtempSync(join(tmpdir(), 'smart-model-'))
+  beforeAll(async () => {
+    // Packed from a copy without scripts: `prepare` would rebuild while other tests read `build`.
+    const copy = join(folder, 'copy')
+    const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
+    mkdirSync(copy)
+    for (const path of manifest.files) cpSync(path, join(copy, path), { recursive: true })
+    writeFileSync(join(copy, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }))
+    const tarball = (await run('npm', ['pack', '--silent'], { cwd: copy })).trim()
+
+    writeFileSync(join(folder, 'package.json'), '{ "type": "module" }')
+    await run('npm', ['install', '--offline', '--no-audit', join(copy, tarball)], { cwd: folder })
+  })
+  afterAll(() => rmSync(folder, { recursive: true }))
+  return folder
+}
