@@ -1,2 +1,33 @@
 export * from './core.js'
 export { default } from './core.js'
+
+export { Bytes } from './types/bytes.js'
+export { defineType } from './types/define-type.js'
+export {
+  Base64,
+  DataUrl,
+  DateOnly,
+  Email,
+  Hex,
+  HttpUrl,
+  Ip,
+  Ipv4,
+  Ipv6,
+  Md5,
+  ObjectId,
+  Password,
+  Phone,
+  Url,
+  Uuid,
+} from './types/formats.js'
+export { lazy } from './types/lazy.js'
+export { mapOf } from './types/map-of.js'
+export { constantCase, kebabCase, pascalCase, snakeCase } from './types/naming.js'
+export { Decimal, Int, Unsigned } from './types/numbers.js'
+export { clamp, escapeHtml } from './types/transforms.js'
+export { variant } from './types/variant.js'
+
+export { guard, is } from './validation/guard.js'
+export { ptBR, zhCN } from './validation/locales.js'
+export { allOrNone, atLeastOne, equalFields } from './validation/rules.js'
+export { validate } from './validation/validate.js'

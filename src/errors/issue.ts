@@ -88,7 +88,7 @@ function formatPath(path: Key[]): string {
 }
 
 /** `firstName` and `first_name` both become "First name". */
-function toLabel(name: string): string {
+export function toLabel(name: string): string {
   const words = name.replace(/([a-z\d])([A-Z])|[-_]/g, '$1 $2').toLowerCase()
   return words.charAt(0).toUpperCase() + words.slice(1)
 }

@@ -109,6 +109,11 @@ export function define(blueprint: Blueprint): void {
     }
   }
 
+  for (const { fields: named = [] } of Object.values(settings.rule ?? {})) {
+    for (const key of named)
+      if (!fields.has(key)) failAt(siteFor(key), 'a rule names it, but it is not declared')
+  }
+
   const whole = new Field({ ...siteFor(''), label: settings.label }, { ...ANYTHING, name })
   whole.subject.property = ''
   register({

@@ -71,7 +71,10 @@ export function check(
 }
 
 /** Whatever a hook or a getter in the payload threw is an issue too. */
-export function toIssues(error: unknown, { name, whole }: Definition): Issue[] {
+export function toIssues(
+  error: unknown,
+  { name, whole }: Pick<Definition, 'name' | 'whole'>,
+): Issue[] {
   if (error instanceof SmartModelError) return error.issues
   return [createIssue(thrownFault('a hook or a getter', error), whole.subject, [], name)]
 }

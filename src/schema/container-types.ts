@@ -39,7 +39,7 @@ export function listType(item: Field): ValueType {
 }
 
 export function unionType(members: Field[]): ValueType {
-  const others = members.filter(({ type }) => !type.holds(null) && !type.holds(undefined))
+  const others = members.filter(({ type }) => type.name !== 'null' && type.name !== 'undefined')
   return {
     name: members.map(({ type }) => type.name).join(' or '),
     members,

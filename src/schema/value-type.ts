@@ -12,6 +12,10 @@ export interface ValueType {
   readonly name: string
   /** The constructor of a built-in type, a foreign class or a model. */
   readonly Class?: unknown
+  /** Set for primitives that need no more than a `typeof`. */
+  readonly primitive?: string
+  /** The English sentence for a value that is not of this type. */
+  readonly wording?: string
   /** The items of a list. */
   readonly item?: Field
   /** The values of a map. */
@@ -67,7 +71,11 @@ export function refuseType(
   reason?: string,
 ): unknown {
   const isForeign = isObject(value) && BRAND in value && !(COMPILE in value.constructor)
-  return admission.report(field, typeFault(field.type.name, value, isForeign ? OTHER_COPY : reason))
+  const { name, wording } = field.type
+  return admission.report(field, {
+    ...typeFault(name, value, isForeign ? OTHER_COPY : reason),
+    wording,
+  })
 }
 
 export function schemaError(modelName: string, key: string | undefined, problem: string): Error {

@@ -76,6 +76,7 @@ type SettingsFor<
   Inherited = unknown,
 > = ModelSettings<
   NoInfer<StoredModel<S>>,
+  NoInfer<Model<S>>,
   M &
     Record<N, unknown> &
     Hooks<NoInfer<StoredModel<S, NamedMethods<N> & Inherited>>> &

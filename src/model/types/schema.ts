@@ -40,10 +40,17 @@ type ExpectedEntry<Entry, S> = unknown extends Entry
       ? ExpectedType<Entry>
       : ExpectedOptions<Entry>
 
-export type ExpectedType<T> = T extends readonly unknown[]
-  ? { [I in keyof T]: ExpectedType<T[I]> }
-  : T extends BareType | null | undefined
-    ? unknown
+/** What is left of a class that is sketched on its own, outside a schema. */
+export type SketchedClass = { prototype: object }
+
+/** A type with no inline schema in it, and so with no callbacks to type. */
+type Opaque =
+  Exclude<BareType, readonly unknown[]> | SketchedClass | null | undefined | readonly Opaque[]
+
+export type ExpectedType<T> = T extends Opaque
+  ? unknown
+  : T extends readonly unknown[]
+    ? { [I in keyof T]: ExpectedType<T[I]> }
     : T extends Func | string | number | boolean
       ? never
       : Expected<T>
@@ -66,7 +73,16 @@ type ExpectedOption<Name, O, Given> = Name extends 'type'
 /** A field with callbacks alone leaves nothing in the sketch, just like a computed. */
 type NoOptions = NonNullable<unknown>
 
-type Default<O> = Accepted<O, never> | null
+type MentionsLazy<T> = T extends readonly (infer Item)[]
+  ? MentionsLazy<Item>
+  : T extends { '~lazy': unknown }
+    ? true
+    : never
+
+/** Checking a default against a lazy type would need the very model that is being inferred. */
+type Default<O> = [O extends { type: infer T } ? MentionsLazy<T> : never] extends [never]
+  ? Accepted<O, never> | null
+  : unknown
 
 interface TypedOptions<O, Given> {
   default: Default<O> | (() => Default<O>)
@@ -123,7 +139,7 @@ export type OwnMethods<M> =
   Exclude<keyof M, keyof Hooks<never>> extends never ? unknown : Omit<M, keyof Hooks<never>>
 
 /** The third argument of `SmartModel.create`. */
-export interface ModelSettings<Stored, Methods, Coerces, IsImmutable> extends Omit<
+export interface ModelSettings<Stored, Read, Methods, Coerces, IsImmutable> extends Omit<
   PlainSettings,
   'coerce' | 'immutable'
 > {
@@ -136,7 +152,7 @@ export interface ModelSettings<Stored, Methods, Coerces, IsImmutable> extends Om
   /** Whole-model rules, checked at the end of each transaction. True means that the model fails. */
   rule?: Record<string, (model: Stored) => unknown>
   /** Slow checks, run by `validate`, drafts and repositories. */
-  checks?: Record<string, Check<Stored>>
+  checks?: Record<string, Check<Read>>
 }
 
 export type FlagsFrom<Coerces, IsImmutable> =

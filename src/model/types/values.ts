@@ -1,7 +1,6 @@
 import type { AnyModel, InputData, Model, PlainData, SchemaOf } from './model.js'
 
-/** The settings that change a model's types. Inline schemas inherit them. */
-export type Flag = 'coerce' | 'immutable'
+// `F` is a union of flags: the settings 'coerce' and 'immutable', and 'exact' for type guards.
 
 /** A type made by `defineType`, `mapOf` or `variant`: what it holds, takes and copies out. */
 export interface Type<Value = unknown, Input = Value, Plain = Value, Options = unknown> {
@@ -81,8 +80,12 @@ export type InputOf<T, F = never> = T extends AnyFunction
     ? readonly InputOf<Item, F>[] | ('coerce' extends F ? InputOf<Item, F> : never)
     : T extends readonly (infer Member)[]
       ? InputOf<Member, F>
-      : T extends { '~type': { input: infer Input } }
-        ? Coercible<Input, F>
+      : T extends { '~type': { value: infer Value; input: infer Input } }
+        ? 'exact' extends F
+          ? Value extends Uint8Array | Date
+            ? Value
+            : Input
+          : Coercible<Input, F>
         : T extends Lazy<Func<infer Target>>
           ? InputOf<Target, F>
           : T extends object
@@ -96,7 +99,7 @@ type ClassInput<Instance, T, F> = T extends { $hydrate: unknown }
     : Instance extends unknown[]
       ? readonly unknown[]
       : Instance extends Date | bigint | URL
-        ? Coercible<Instance | string, F>
+        ? Coercible<Instance | ('exact' extends F ? never : string), F>
         : Coercible<Instance, F>
 
 export type Coercible<Input, F> = 'coerce' extends F

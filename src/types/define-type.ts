@@ -1,0 +1,108 @@
+import { typeFault } from '../errors/issue.js'
+import type { Given, Held, NotYetInferred, OptionsOf, PlainField } from '../model/types/fields.js'
+import type { ExpectedOptions, Sketch } from '../model/types/schema.js'
+import type { Type } from '../model/types/values.js'
+
+import { compileField } from '../schema/compile.js'
+import type { Constraint } from '../schema/constraints.js'
+import { Field } from '../schema/field.js'
+import type { FieldOptions } from '../schema/options.js'
+import {
+  BRAND,
+  COMPILE,
+  failAt,
+  refuseType,
+  type Site,
+  type ValueType,
+} from '../schema/value-type.js'
+import { REFUSED } from '../tree/admission.js'
+import { nodeOf } from '../tree/node.js'
+import { isPlainObject } from '../tree/values.js'
+
+export interface TypeOptions extends FieldOptions {
+  /** True means valid. Unlike a rule, it is part of the type: its issue has the code `type`. */
+  readonly test?: (value: never) => unknown
+}
+
+/** What a ready-made type tells the exporters about itself. Types built on it inherit this. */
+export interface Traits {
+  readonly format?: string
+  readonly pattern?: RegExp
+}
+
+type Defined<O> = Type<
+  Held<O, never>,
+  Given<O, never>,
+  PlainField<O & { required: true }>,
+  Omit<O, 'type' | 'test'>
+>
+
+type ExpectedTypeOptions<O> = O extends unknown
+  ? ExpectedOptions<O, 'test'> & { test?: (value: Held<OptionsOf<O>, never>) => unknown }
+  : never
+
+/** Makes a reusable type from a predicate. True means valid. */
+export function defineType<Value>(
+  name: string,
+  isValid: (value: unknown) => value is Value,
+): Type<Value>
+/** Makes a reusable type from a predicate. True means valid. Annotate its parameter to type it. */
+export function defineType<Value = NotYetInferred>(
+  name: string,
+  isValid: (value: Value) => unknown,
+): Type<Value>
+/** Makes a reusable type from field options, and optionally a predicate called `test`. */
+export function defineType<const Options, const Draft>(
+  name: string,
+  options: Options & Sketch<Draft> & NoInfer<ExpectedTypeOptions<Draft>>,
+): Defined<OptionsOf<Options>>
+export function defineType(name: string, definition: TypeOptions | TypeOptions['test']): unknown {
+  return deriveType(name, typeof definition === 'function' ? { test: definition } : definition)
+}
+
+/** `defineType`, for types that also change how values are read, compared or described. */
+export function deriveType<T>(
+  name: string,
+  definition?: TypeOptions,
+  changes: Partial<ValueType> & Traits = {},
+): T {
+  return toType((site) => {
+    if (!isPlainObject(definition))
+      return failAt(site, `the type ${name} needs options or a predicate`)
+    const { test, ...options }: TypeOptions = definition
+    const base = compileField(options, site, 'item')
+    // By prototype, so that a lazy type's getters are not run yet.
+    const type = Object.assign(Object.create(base.type) as ValueType, { name }, changes)
+    if (!test) return new Field(base.site, type, base.options, base.constraints)
+
+    const passes = (value: unknown): boolean => {
+      try {
+        return Boolean(test(value as never)) // It is typed for values of the base type.
+      } catch {
+        return false
+      }
+    }
+    const tested: Partial<ValueType> = {
+      primitive: undefined,
+      // A list that fails after a change inside is still this type's to refuse.
+      holds: (value) => base.type.holds(value) && (Boolean(nodeOf(value)) || passes(value)),
+      admit(value, admission, field) {
+        const stored = base.type.admit(value, admission, field)
+        return stored === REFUSED || passes(stored) ? stored : refuseType(field, value, admission)
+      },
+    }
+    const staysValid: Constraint = {
+      code: 'test',
+      check: (value) => (nodeOf(value) && !passes(value) ? typeFault(name, value) : undefined),
+    }
+    return new Field(base.site, Object.assign(type, tested), base.options, [
+      ...base.constraints,
+      staysValid,
+    ])
+  })
+}
+
+/** Wraps a compiler as a value for `type`. `T` describes it to TypeScript, and has no run-time form. */
+export function toType<T>(compile: (site: Site) => Field): T {
+  return Object.freeze({ [BRAND]: true, [COMPILE]: compile }) as T
+}

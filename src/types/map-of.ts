@@ -1,0 +1,72 @@
+import { typeFault } from '../errors/issue.js'
+import type { ExpectedType, Sketch } from '../model/types/schema.js'
+import type { InputOf, PlainOf, Type, ValueOf } from '../model/types/values.js'
+import { compileType } from '../schema/compile.js'
+import { Field } from '../schema/field.js'
+import { refuseType, type ValueType } from '../schema/value-type.js'
+import type { Admission } from '../tree/admission.js'
+import { nodeOf } from '../tree/node.js'
+import { admitRecord, RecordNode } from '../tree/record.js'
+import { isPlainObject } from '../tree/values.js'
+import { toType } from './define-type.js'
+
+export interface MapType extends ValueType {
+  readonly keys?: Field
+}
+
+type Dictionary<Key, Value> = string extends Key
+  ? Record<string, Value>
+  : Partial<Record<Key & PropertyKey, Value>>
+
+/** An observed dictionary whose values, and optionally keys, are checked on every write. */
+export function mapOf<const Value, const Draft, const Key = StringConstructor>(
+  valueType: Value & Sketch<Draft> & NoInfer<ExpectedType<Draft>>,
+  keyType?: Key,
+): Type<
+  Dictionary<ValueOf<Key>, ValueOf<Value>>,
+  Dictionary<ValueOf<Key>, InputOf<Value>>,
+  Dictionary<ValueOf<Key>, PlainOf<Value>>
+> {
+  return toType((site) => {
+    const values = compileType(valueType, site)
+    const keys = keyType === undefined ? undefined : compileType(keyType, site)
+    const entry = keys ? withKeyCheck(values, keys) : values
+    const type: MapType = {
+      name: `a map of ${values.type.name}`,
+      entry,
+      keys,
+      holds(value) {
+        const node = nodeOf(value)
+        return node instanceof RecordNode && node.item === entry
+      },
+      admit: (value, admission, field) =>
+        isPlainObject(value)
+          ? admitRecord(entry, value, admission)
+          : refuseType(field, value, admission),
+    }
+    return new Field(site, type)
+  })
+}
+
+function withKeyCheck(values: Field, keys: Field): Field {
+  return new Field(values.site, {
+    name: values.type.name,
+    members: [values],
+    holds: (value) => values.type.holds(value),
+    admit(value, admission) {
+      const key = String(admission.key)
+      if (isValidKey(key, keys, admission)) return values.admit(value, admission)
+      return admission.report(keys, typeFault(`${keys.type.name} as its key`, key))
+    },
+  })
+}
+
+/** Keys are text, so a numeric type reads them as a form would. None is ever renamed. */
+function isValidKey(key: string, keys: Field, admission: Admission): boolean {
+  const mark = admission.mark()
+  const admitted = admission.with({ coerces: true, isStored: false, isJSON: false }, () =>
+    keys.admit(key, admission),
+  )
+  admission.rewind(mark)
+  return typeof admitted !== 'symbol' && String(admitted) === key
+}

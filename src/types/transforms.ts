@@ -1,0 +1,34 @@
+import type { Issue } from '../errors/issue.js'
+import { formatParam } from '../errors/messages.js'
+import { isArray } from '../tree/values.js'
+
+const ENTITIES: Record<string, string> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  "'": '&#39;',
+}
+
+/** A `transform` that makes text safe in HTML content and quoted attributes. Not idempotent. */
+export function escapeHtml(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => ENTITIES[character] ?? character)
+}
+
+/** A `fallback` that moves a value to the `min` or `max` it broke, or cuts text or a list to `max`. */
+export function clamp(value: unknown, { code, params }: Issue): unknown {
+  if (code !== 'min' && code !== 'max') return value
+  const limit = params[code]
+  if (!params.unit) {
+    if (typeof value === 'bigint' && Number.isInteger(limit)) return BigInt(Number(limit))
+    if (typeof value === 'number') return Number(limit)
+    // `Decimal` and `DateOnly` are text, and a Date or BigInt field reads text too.
+    return typeof value === 'string' ? formatParam(limit) : limit
+  }
+
+  // Nothing can make up for being too short.
+  if (code === 'min') return value
+  const length = Number(limit)
+  if (typeof value === 'string') return [...value.slice(0, 2 * length)].slice(0, length).join('')
+  return isArray(value) || value instanceof Uint8Array ? value.slice(0, length) : value
+}

@@ -1,0 +1,121 @@
+import { typeFault } from '../errors/issue.js'
+import { findDefinition, type Definition } from '../model/definition.js'
+import { findModel } from '../model/model-node.js'
+import { NOT_GIVEN, readField } from '../model/payload.js'
+import type { ExpectedType, Sketch } from '../model/types/schema.js'
+import type { InputOf, PlainOf, Type, ValueOf } from '../model/types/values.js'
+import { compileType } from '../schema/compile.js'
+import type { Constraint } from '../schema/constraints.js'
+import { Field } from '../schema/field.js'
+import { failAt, refuseType, type ValueType } from '../schema/value-type.js'
+import { REFUSED, type Admission } from '../tree/admission.js'
+import { getOwn, isPlainObject, type Data } from '../tree/values.js'
+import { toType } from './define-type.js'
+
+export interface VariantType extends ValueType {
+  readonly tag: string
+  readonly byTag: ReadonlyMap<string, Field>
+}
+
+type Tagged<Tag extends string, Name> = { readonly [K in Tag]: Name }
+type ExpectedMembers<Members> = Members extends unknown
+  ? { [Name in keyof Members]: ExpectedType<Members[Name]> }
+  : never
+
+/** A union of models, chosen between by the value of the field `tag`, which then cannot change. */
+export function variant<const Tag extends string, const Members, const Draft>(
+  tag: Tag,
+  members: Members & Sketch<Draft> & NoInfer<ExpectedMembers<Draft>>,
+): Type<
+  { [Name in keyof Members]: ValueOf<Members[Name]> & Tagged<Tag, Name> }[keyof Members],
+  {
+    [Name in keyof Members]: (InputOf<Members[Name]> & Tagged<Tag, Name>) | ValueOf<Members[Name]>
+  }[keyof Members],
+  { [Name in keyof Members]: PlainOf<Members[Name]> & Tagged<Tag, Name> }[keyof Members]
+> {
+  return toType((site) => {
+    if (!isPlainObject(members)) return failAt(site, 'variant needs its members by tag')
+    const byTag = new Map(
+      Object.entries(members).map(([name, member]) => [name, compileType(member, site)]),
+    )
+    for (const member of byTag.values()) {
+      const definition = findDefinition(member.type.Class)
+      const isUsable = definition
+        ? definition.fields.has(tag) || !definition.settings.strict
+        : 'members' in member.type
+      if (!isUsable)
+        failAt(site, `${member.type.name} is not a model that can hold the tag "${tag}"`)
+    }
+
+    /** The tag that each model came in with. Its class cannot tell, since members may share one. */
+    const admittedAs = new WeakMap<object, unknown>()
+    const nameIn = (data: Data, admission: Admission): string | undefined =>
+      [...byTag].find(([name, member]) => isNamed(readTag(tag, member, data, admission), name))?.[0]
+
+    const type: VariantType = {
+      name: [...byTag.values()].map((member) => member.type.name).join(' or '),
+      tag,
+      byTag,
+      members: [...byTag.values()],
+      holds: (value) => admittedAs.has(findModel(value) ?? byTag),
+      canMerge(stored, data, admission) {
+        const name = nameIn(data, admission)
+        return name === undefined
+          ? !Object.hasOwn(data, tag)
+          : isNamed(findModel(stored)?.target[tag], name)
+      },
+      admit(value, admission, field) {
+        const data = findModel(value)?.target ?? value
+        if (!findModel(value) && !isPlainObject(value)) return refuseType(field, value, admission)
+        const name = nameIn(data as Data, admission) // A model's values, or a plain object.
+        const stored = byTag.get(name ?? '')?.admit(value, admission)
+        const model = findModel(stored)
+        if (model) admittedAs.set(model, model.target[tag])
+        return name === undefined
+          ? refuseTag(type, data as Data, admission, field)
+          : (model?.proxy ?? REFUSED)
+      },
+    }
+    const keepsTag: Constraint = {
+      code: 'tag',
+      check(value) {
+        const model = findModel(value)
+        if (!model || admittedAs.get(model) === model.target[tag]) return undefined
+        return typeFault(model.name, value, `"${tag}" cannot change in place: assign a new value`)
+      },
+    }
+    return new Field(site, type, {}, [keepsTag])
+  })
+}
+
+/** The definition behind a member, through any `lazy`. */
+export function definitionBehind({ type }: Field): Definition | undefined {
+  const [inner] = type.members ?? []
+  return inner ? definitionBehind(inner) : findDefinition(type.Class)
+}
+
+/** Members are named by object keys, so a numeric or boolean tag goes by its text. */
+function isNamed(tagValue: unknown, name: string): boolean {
+  return ['string', 'number', 'boolean'].includes(typeof tagValue) && String(tagValue) === name
+}
+
+function readTag(tag: string, member: Field, data: Data, { source }: Admission): unknown {
+  const definition = definitionBehind(member)
+  const field = definition?.fields.get(tag)
+  const given = definition && field ? readField(definition, field, data, source) : getOwn(data, tag)
+  return given === NOT_GIVEN ? undefined : given
+}
+
+function refuseTag(
+  { tag, byTag }: VariantType,
+  data: Data,
+  admission: Admission,
+  field: Field,
+): unknown {
+  admission.enter(field, data, 0)
+  admission.key = tag
+  const tagField = new Field({ ...field.site, key: tag, label: undefined }, field.type)
+  admission.report(tagField, typeFault(`one of ${[...byTag.keys()].join(', ')}`, getOwn(data, tag)))
+  admission.leave()
+  return REFUSED
+}

@@ -1,0 +1,78 @@
+import { SmartModelError } from '../errors/error.js'
+import type { Issue, Key } from '../errors/issue.js'
+import { SmartModel } from '../model/base.js'
+import { findDefinition } from '../model/definition.js'
+import { toIssues } from '../model/parse.js'
+import type { BareType, Given, OptionsOf } from '../model/types/fields.js'
+import type { ExpectedOptions, ExpectedType, Sketch, SketchedClass } from '../model/types/schema.js'
+import { compileField, toOptions } from '../schema/compile.js'
+import type { Field } from '../schema/field.js'
+import { Admission, skipsNothing, type Source } from '../tree/admission.js'
+import { rehearse } from '../tree/transaction.js'
+import { isObject } from '../tree/values.js'
+
+/** The values that `is` and `guard` let through for a type or field options. */
+type Passing<T> = Given<OptionsOf<T>, 'exact'>
+type ExpectedEntry<T> = T extends BareType | SketchedClass ? ExpectedType<T> : ExpectedOptions<T>
+
+/** The value is judged as it is, since the caller goes on to use it as it is. */
+const AS_IT_IS: Source = { isStored: true, isExact: true, skips: skipsNothing }
+
+const compiled = new WeakMap<object, Field>()
+
+/** Whether a value is of a type, or meets field options. Nothing is coerced, revived or repaired. */
+export function is<const T, const Draft>(
+  type: T & Sketch<Draft> & NoInfer<ExpectedEntry<Draft>>,
+  value: unknown,
+): value is Passing<T> {
+  const field = compiled.get(type) ?? compile(type, 'value')
+  compiled.set(type, field)
+  return findIssues(field, value, 'value').length === 0
+}
+
+/** Wraps a function so that it throws on a wrong argument or result. A promise's value is awaited. */
+export function guard<const Types extends readonly unknown[], Result, This = unknown>(
+  types: Types,
+  fn: (this: This, ...args: { -readonly [I in keyof Types]: Passing<Types[I]> }) => Result,
+  returnType?: unknown,
+): (this: This, ...args: { -readonly [I in keyof Types]: Passing<Types[I]> }) => Result {
+  const name = fn.name || 'function'
+  const parameters = types.map((type, index) => compile(type, `argument ${index + 1}`, name))
+  const returned = returnType === undefined ? undefined : compile(returnType, 'result', name)
+  const checkResult = <T>(result: T): T => {
+    if (returned) throwAny(findIssues(returned, result, 'result'))
+    return result
+  }
+
+  return function (...args) {
+    throwAny(parameters.flatMap((field, index) => findIssues(field, args[index], index)))
+    const result = fn.apply(this, args)
+    const isAwaited = returned && returned.type.Class !== Promise && result instanceof Promise
+    // A promise of the same value is still a `Result`.
+    return isAwaited ? (result.then(checkResult) as Result) : checkResult(result)
+  }
+}
+
+/** A lone field borrows its surroundings from an empty model. */
+function compile(type: unknown, key: string, name = 'is'): Field {
+  const { site } = findDefinition(SmartModel.create(name, {}))!.whole // `create` always defines one.
+  return compileField(toOptions(type), { ...site, key }, 'item')
+}
+
+function findIssues(field: Field, value: unknown, key: Key): Issue[] {
+  const admission = new Admission(undefined, AS_IT_IS, field.site.modelName)
+  admission.key = key
+  try {
+    // Only an object can make models or links that have to be undone.
+    if (isObject(value)) rehearse(() => field.admit(value, admission))
+    else field.admit(value, admission)
+    return admission.issues
+  } catch (error) {
+    if (error instanceof SmartModelError && error.code === 'schema') throw error
+    return toIssues(error, { name: field.site.modelName, whole: field })
+  }
+}
+
+function throwAny(issues: Issue[]): void {
+  if (issues.length > 0) throw new SmartModelError(issues)
+}

@@ -1,0 +1,44 @@
+import type { Issue } from '../errors/issue.js'
+import { admitRoot } from '../model/construct.js'
+import type { Definition } from '../model/definition.js'
+import { findModel, type ModelNode } from '../model/model-node.js'
+import { admitPayload, toIssues } from '../model/parse.js'
+import type { Source } from '../tree/admission.js'
+import { MAX_ISSUES } from '../tree/limits.js'
+
+/** A source that goes on past every bad value, and puts its issues in `issues`. */
+export function collectingInto(issues: Issue[], source: Source): Source {
+  const skips = (found: Issue[]): boolean => {
+    if (issues.length > MAX_ISSUES) return false
+    for (const issue of found) issues.push(issue)
+    return true
+  }
+  return { ...source, skips }
+}
+
+/** Builds as much of a model as the payload allows. With any issue, it must not reach the app. */
+export function buildPartial(
+  definition: Definition,
+  payload: unknown,
+  source: Source,
+): { model?: ModelNode; issues: Issue[] } {
+  const issues: Issue[] = []
+  try {
+    const model = admitRoot(definition, collectingInto(issues, source), (admission) =>
+      admitPayload(definition, payload, admission),
+    )
+    return { model: findModel(model), issues: withoutEchoes(issues) }
+  } catch (error) {
+    return { issues: withoutEchoes([...issues, ...toIssues(error, definition)]) }
+  }
+}
+
+/** A rule that ran on a value with a part missing says nothing of what was really given. */
+export function withoutEchoes(issues: Issue[]): Issue[] {
+  const incomplete = new Set(
+    issues.flatMap(({ path }) => path.map((_, length) => JSON.stringify(path.slice(0, length)))),
+  )
+  return issues.filter(
+    ({ path, code }) => !code.startsWith('rule:') || !incomplete.has(JSON.stringify(path)),
+  )
+}

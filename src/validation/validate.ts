@@ -1,0 +1,77 @@
+import { createIssue, type Issue, type Key } from '../errors/issue.js'
+import { definitionOf, modelOf } from '../model/base.js'
+import { findModel, type ModelNode } from '../model/model-node.js'
+import { parse } from '../model/parse.js'
+import type { AnyModelClass } from '../model/types/classes.js'
+import type { AnyModel } from '../model/types/model.js'
+import { findChecks, forEachModel, runChecks } from './checks.js'
+import { buildPartial } from './partial.js'
+
+/** Options for `validate`. */
+export interface ValidateOptions {
+  /** Also runs the checks of these groups. A check without groups always runs. */
+  groups?: readonly string[]
+  /** Looks at these fields alone. */
+  fields?: readonly string[]
+  signal?: AbortSignal
+}
+
+/** Runs the slow checks of a model and those nested in it, side by side. Resolves to the issues. */
+export function validate(model: AnyModel, options?: ValidateOptions): Promise<Issue[]>
+/** Parses a payload and, if that finds nothing, runs the slow checks. Resolves to the issues. */
+export function validate(
+  Model: AnyModelClass,
+  payload: unknown,
+  options?: ValidateOptions,
+): Promise<Issue[]>
+export async function validate(
+  subject: unknown,
+  second?: unknown,
+  third?: ValidateOptions,
+): Promise<Issue[]> {
+  const isClass = typeof subject === 'function'
+  // With an instance, the options come second.
+  const { groups, fields, signal } =
+    (isClass ? third : (second as ValidateOptions | undefined)) ?? {}
+  signal?.throwIfAborted()
+  const isChosen = ({ path }: { path: Key[] }): boolean => fields?.includes(String(path[0])) ?? true
+
+  const { model, issues } = isClass
+    ? fromPayload(subject, second, fields)
+    : fromInstance(modelOf(subject))
+  // Without a model the payload failed as a whole, which is news for every field.
+  const found = issues.filter((issue) => isChosen(issue) || (!model && issue.path.length === 0))
+  if (!model || found.length > 0) return found
+  return runChecks(findChecks(model, groups).filter(isChosen), model.name, signal)
+}
+
+interface Candidate {
+  model?: ModelNode
+  issues: Issue[]
+}
+
+function fromPayload(Class: unknown, payload: unknown, fields: unknown): Candidate {
+  const definition = definitionOf(Class)
+  if (fields) return buildPartial(definition, payload, { isJSON: true })
+  const { value, issues = [] } = parse(definition, payload)
+  return { model: findModel(value), issues }
+}
+
+/** A model is valid already, except that a switched-off exception can leave a required field unset. */
+function fromInstance(model: ModelNode): Candidate {
+  const issues: Issue[] = []
+  forEachModel(model, ({ definition, target }, path) => {
+    for (const { key, options, subject } of definition.fieldList) {
+      if (!options.required || !definition.settings.empty(target[key])) continue
+      issues.push(
+        createIssue(
+          { code: 'required', detail: 'is required: it is unset' },
+          subject,
+          [...path, key],
+          model.name,
+        ),
+      )
+    }
+  })
+  return { model, issues }
+}
