@@ -6,6 +6,7 @@ import { requireEntry } from './scripts/require-entry.js'
 
 const entries = {
   index: 'src/index.ts',
+  signals: 'src/state/signals.ts',
 }
 const external = ['@preact/signals-core', 'react', 'vue']
 

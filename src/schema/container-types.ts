@@ -47,6 +47,9 @@ export function unionType(members: Field[]): ValueType {
     admit(value, admission, field) {
       const allowsNullish = others.length < members.length && members.length === 2
       if (isNullish(value) && members.some(({ type }) => type.name === String(value))) return value
+      // JSON has no `undefined`, and writes `null` for it in a list.
+      if (value === null && admission.source.isJSON && others.length < members.length)
+        return undefined
       // `[Author, null]` has only one way to go, so that member's own issues say the most.
       if (allowsNullish && others[0] && !isNullish(value) && value !== '') {
         return others[0].admit(value, admission)

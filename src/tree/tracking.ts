@@ -10,20 +10,22 @@ export const EVERYTHING = Symbol()
 /** Read in place of a key by whatever depends on everything in and below a node. */
 export const SUBTREE = Symbol()
 
-/** The seam for reactivity systems: "this key was read" and "these keys may have changed". */
-export interface Observer {
-  /** May return a value for a key that the node does not have. */
-  read(node: TreeNode, key: string | symbol): unknown
-  /** Called once a transaction has ended, with the writes that it kept and those it rolled back. */
-  changed(entries: Entry[], touches: Touch[]): void
-}
+/** The seam "this key was read". May return a value for a key that the node does not have. */
+export type Reader = (node: TreeNode, key: string | symbol) => unknown
 
+/**
+ * The seam "these keys may have changed", called once a transaction has ended. `entries` has the
+ * writes that it kept and those that it rolled back; `touches` only what it kept.
+ */
+export type Observer = (entries: Entry[], touches: Touch[]) => void
+
+export const readers: Reader[] = []
 export const observers: Observer[] = []
 
-/** Tells the observers of a read, and returns what the reader should get. */
+/** Tells the readers of a read, and returns what the caller should get. */
 export function reportRead(node: TreeNode, key: string | symbol, value?: unknown): unknown {
-  for (const observer of observers) {
-    const answer = observer.read(node, key)
+  for (const reader of readers) {
+    const answer = reader(node, key)
     if (value === undefined) value = answer
   }
   return value

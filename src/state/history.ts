@@ -1,0 +1,99 @@
+import { misuse } from '../errors/error.js'
+import { modelOf } from '../model/base.js'
+import type { AnyModel } from '../model/types/model.js'
+import { invert, onRollback, type Entry } from '../tree/journal.js'
+import { watch } from '../tree/touch.js'
+import { transactExactly } from './exact.js'
+import { Listeners } from './listeners.js'
+import { entriesUnder, replay } from './replay.js'
+
+/** Undo and redo for one model and everything in it. */
+export interface History {
+  readonly canUndo: boolean
+  readonly canRedo: boolean
+  /** Takes back the last step. Returns false if there is none. */
+  undo(this: void): boolean
+  /** Does the last undone step again. Returns false if there is none. */
+  redo(this: void): boolean
+  /** Forgets every step. */
+  clear(this: void): void
+  /** Calls `listener` whenever the steps change. Returns the function that stops it. */
+  subscribe(this: void, listener: () => void): () => void
+  /** Stops recording, and forgets every step and listener. */
+  dispose(this: void): void
+}
+
+/** Options for `createHistory`. */
+export interface HistoryOptions {
+  /** The most steps to keep. There is no limit by default. */
+  limit?: number
+  /** A commit that comes within this many milliseconds of the last joins its step. */
+  mergeWithin?: number
+}
+
+/** Records each transaction that changes the model as one step that can be undone. */
+export function createHistory(
+  model: AnyModel,
+  { limit = Infinity, mergeWithin = 0 }: HistoryOptions = {},
+): History {
+  if (!(limit >= 0 && mergeWithin >= 0)) throw misuse('"limit" and "mergeWithin" must be 0 or more')
+  const done: Entry[][] = []
+  const undone: Entry[][] = []
+  const replayed = new WeakSet<Entry>()
+  const listeners = new Listeners()
+  let lastWriteAt = -Infinity
+
+  const unwatch = watch(modelOf(model), (touch, all) => {
+    const entries = entriesUnder(touch, all).filter((entry) => !replayed.has(entry))
+    if (entries.length === 0) return
+    const now = Date.now()
+    const joined = mergeWithin > 0 && now - lastWriteAt <= mergeWithin ? done.at(-1) : undefined
+    if (joined) for (const entry of entries) joined.push(entry)
+    else if (done.push(entries) > limit) done.shift()
+    undone.length = 0
+    lastWriteAt = now
+    listeners.notify()
+  })
+
+  /** Undoes the last step in `from`, and files what that wrote in `to`: undoing it is a redo. */
+  const reverse = (from: Entry[][], to: Entry[][]): boolean => {
+    const step = from.at(-1)
+    if (!step) return false
+    transactExactly(() => {
+      const recorded = replay(step.map(invert).reverse())
+      for (const entry of recorded) replayed.add(entry)
+      from.pop()
+      to.push(recorded)
+      lastWriteAt = -Infinity
+      onRollback(() => {
+        to.pop()
+        from.push(step)
+      })
+      listeners.notify()
+    })
+    return true
+  }
+
+  const clear = (): void => {
+    done.length = undone.length = 0
+    listeners.notify()
+  }
+
+  return {
+    get canUndo() {
+      return done.length > 0
+    },
+    get canRedo() {
+      return undone.length > 0
+    },
+    undo: () => reverse(done, undone),
+    redo: () => reverse(undone, done),
+    clear,
+    subscribe: (listener) => listeners.add(listener),
+    dispose() {
+      unwatch()
+      listeners.clear()
+      clear()
+    },
+  }
+}

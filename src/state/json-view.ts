@@ -1,0 +1,152 @@
+import { failure } from '../errors/error.js'
+import { assign, remove } from '../model/assign.js'
+import { isWritten } from '../model/json.js'
+import { merge } from '../model/merge.js'
+import { findModel, ModelNode } from '../model/model-node.js'
+import type { Field } from '../schema/field.js'
+import { REFUSED, type Admission, type Source } from '../tree/admission.js'
+import { edit } from '../tree/edit.js'
+import { ListNode } from '../tree/list.js'
+import { nodeOf, type TreeNode } from '../tree/node.js'
+import { RecordNode } from '../tree/record.js'
+import { getOwn, isIndex } from '../tree/values.js'
+import { STORED } from './exact.js'
+import { isOpaque, toJSONValue } from './pointer.js'
+
+/* Reads and writes a model's tree by the tokens of a pointer into its JSON form. */
+
+export const STORED_JSON: Source = { ...STORED, isJSON: true }
+
+/** A value in the JSON form, and the stored value behind it if it has one of its own. */
+export interface Found {
+  readonly json: unknown
+  readonly stored?: unknown
+}
+
+type Write = { op: 'add' | 'replace'; value: Found } | { op: 'remove' }
+
+interface Place {
+  readonly node: TreeNode
+  readonly key: string
+  /** The tokens that go on inside a value whose JSON form a converter has shaped. */
+  readonly rest: string[]
+}
+
+export function patchError(problem: string): Error {
+  return failure({ code: 'patch', detail: problem })
+}
+
+export function read(root: ModelNode, tokens: string[]): Found {
+  if (tokens.length === 0) return { json: toJSONValue(root.proxy, root.definition.whole) }
+  const place = locate(root, tokens)
+  const found = readAt(place)
+  if (place.rest.length === 0) return found
+  return { json: place.rest.reduce(readPlain, found.json) }
+}
+
+export function write(root: ModelNode, tokens: string[], change: Write): void {
+  if (tokens.length > 0) return writeBelow(root, tokens, change, root.definition.undeclared.untyped)
+  if (change.op === 'remove') throw patchError('the model itself cannot be removed')
+  merge(root, change.value.json, 'refresh', STORED_JSON)
+}
+
+function writeBelow(root: TreeNode, tokens: string[], change: Write, untyped: Field): void {
+  const place = locate(root, tokens)
+  if (place.rest.length === 0) return writeAt(place, change)
+
+  // The JSON of a converted value is patched as untyped data, and then read back whole.
+  const scratch = new RecordNode(untyped)
+  scratch.write('value', readAt(place).json)
+  writeBelow(scratch, ['value', ...place.rest], change, untyped)
+  writeAt(place, { op: 'replace', value: readAt({ node: scratch, key: 'value', rest: [] }) })
+}
+
+function locate(root: TreeNode, tokens: string[]): Place {
+  let node = root
+  for (let index = 0; ; index++) {
+    const key = keyFor(node, tokens[index] ?? '')
+    if (index === tokens.length - 1) return { node, key, rest: [] }
+    const value = getOwn(node.target, key)
+    const child = nodeOf(value)
+    if (child && !isOpaque(value, node.slotAt(key))) node = child
+    else if (isOpaque(value, node.slotAt(key))) return { node, key, rest: tokens.slice(index + 1) }
+    else throw patchError('the path leads nowhere')
+  }
+}
+
+function keyFor(node: TreeNode, token: string): string {
+  if (node instanceof ListNode) {
+    const index = token === '-' ? node.size : isIndex(token) ? Number(token) : Infinity
+    if (index > node.size) throw patchError('the path has no such index')
+    return String(index)
+  }
+  if (!(node instanceof ModelNode)) return token
+
+  const { jsonFields, settings, Class } = node.definition
+  const field = jsonFields.get(token)
+  const isData = field
+    ? isWritten(field) && field.json.name === token
+    : !settings.strict && !(token in Class.prototype)
+  if (!isData) throw patchError('the path is not in the JSON form of the model')
+  return field?.key ?? token
+}
+
+function readAt({ node, key }: Place): Found {
+  const stored = getOwn(node.target, key)
+  const json = toJSONValue(stored, node.slotAt(key))
+  if (node instanceof ListNode && Number(key) < node.size) return { json: json ?? null, stored }
+  if (json === undefined) throw patchError('the path leads nowhere')
+  return { json, stored }
+}
+
+function readPlain(data: unknown, token: string): unknown {
+  const isKey = typeof data === 'object' && data && (!Array.isArray(data) || isIndex(token))
+  const value = isKey ? getOwn(data, token) : undefined
+  if (value === undefined) throw patchError('the path leads nowhere')
+  return value
+}
+
+function writeAt({ node, key }: Place, change: Write): void {
+  const exists =
+    node instanceof ListNode ? Number(key) < node.size : getOwn(node.target, key) !== undefined
+  if (change.op !== 'add' && !exists) throw patchError('the path leads nowhere')
+  // Every slot in a model's tree is a compiled field.
+  const values = change.op === 'remove' ? [] : [toGiven(change.value, node.slotAt(key) as Field)]
+
+  edit(node, STORED_JSON, (admission) => {
+    if (node instanceof ListNode)
+      spliceItem(node, Number(key), change.op === 'add' ? 0 : 1, values, admission)
+    else if (node instanceof RecordNode && values.length > 0) node.assign(key, values[0], admission)
+    else if (node instanceof RecordNode) node.delete(key, admission)
+    else if (node instanceof ModelNode) writeProperty(node, key, values, admission)
+  })
+}
+
+/** A model that moves stays the same instance, with its listeners and the fields that JSON omits. */
+function toGiven({ json, stored }: Found, field: Field): unknown {
+  const keepsInstance = findModel(stored) && field.type.holds(stored) && !field.json.read
+  return keepsInstance ? stored : json
+}
+
+function spliceItem(
+  list: ListNode,
+  index: number,
+  count: number,
+  values: unknown[],
+  admission: Admission,
+): void {
+  admission.key = index
+  const items = values.map((value) => list.item.admit(value, admission))
+  if (!items.includes(REFUSED)) list.replace(index, count, items, admission)
+}
+
+function writeProperty(
+  node: ModelNode,
+  key: string,
+  values: unknown[],
+  admission: Admission,
+): void {
+  // A declared field that leaves the JSON form is unset, and stays an own key.
+  if (values.length > 0 || node.definition.fields.has(key)) assign(node, key, values[0], admission)
+  else remove(node, key, admission)
+}

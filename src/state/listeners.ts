@@ -1,0 +1,24 @@
+import { deliver, enqueue } from '../tree/queue.js'
+import { isInTransaction } from '../tree/transaction.js'
+
+/** Listeners that are called like a model's: in order, outside transactions, past one that throws. */
+export class Listeners {
+  private readonly subscriptions = new Set<{ listener: () => void }>()
+
+  add(listener: () => void): () => void {
+    const subscription = { listener }
+    this.subscriptions.add(subscription)
+    return () => void this.subscriptions.delete(subscription)
+  }
+
+  clear(): void {
+    this.subscriptions.clear()
+  }
+
+  notify(): void {
+    for (const subscription of this.subscriptions) {
+      enqueue(() => this.subscriptions.has(subscription) && subscription.listener())
+    }
+    if (!isInTransaction()) deliver(() => {})
+  }
+}
