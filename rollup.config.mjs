@@ -7,6 +7,9 @@ import { requireEntry } from './scripts/require-entry.js'
 const entries = {
   index: 'src/index.ts',
   signals: 'src/state/signals.ts',
+  react: 'src/frameworks/react.ts',
+  vue: 'src/frameworks/vue.ts',
+  svelte: 'src/frameworks/svelte.ts',
 }
 const external = ['@preact/signals-core', 'react', 'vue']
 

@@ -37,3 +37,6 @@ export { createHistory, type History } from './state/history.js'
 export { onPatch, type Patch } from './state/on-patch.js'
 export { restore } from './state/restore.js'
 export { snapshot, type Snapshot } from './state/snapshot.js'
+
+export { bindForm } from './forms/bind-form.js'
+export { draft, type Draft } from './forms/draft.js'

@@ -4,7 +4,7 @@ import { nodeOf } from '../tree/node.js'
 import { isArray, isObject } from '../tree/values.js'
 import { admitRoot } from './construct.js'
 import type { Definition } from './definition.js'
-import { admitPayload } from './parse.js'
+import { admitPayload, buildModel } from './parse.js'
 
 /** Options for `$hydrate`. */
 export interface HydrateOptions {
@@ -30,9 +30,7 @@ export function hydrate(
     throw failure({ code: 'type', detail: 'has an invalid type: expected a list' }, definition.name)
   }
   if (expect === 'one' || !isArray(payload)) {
-    return admitRoot(definition, JSON_PAYLOAD, (admission) =>
-      admitPayload(definition, payload, admission),
-    )
+    return buildModel(definition, payload, JSON_PAYLOAD)
   }
   if (!onError) return hydrateRows(definition, payload, 0)
 

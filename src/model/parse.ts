@@ -32,13 +32,16 @@ export function admitPayload(
   return model
 }
 
+/** A payload as a model, or a thrown `SmartModelError`. */
+export function buildModel(definition: Definition, payload: unknown, source: Source): object {
+  return admitRoot(definition, source, (admission) => admitPayload(definition, payload, admission))
+}
+
 export function parse(definition: Definition, payload: unknown): ParseResult<object> {
   try {
     return {
       ok: true,
-      value: admitRoot(definition, PARSE, (admission) =>
-        admitPayload(definition, payload, admission),
-      ),
+      value: buildModel(definition, payload, PARSE),
     }
   } catch (error) {
     return { ok: false, issues: toIssues(error, definition) }

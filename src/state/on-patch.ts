@@ -4,8 +4,8 @@ import { ModelNode } from '../model/model-node.js'
 import type { AnyModel } from '../model/types/model.js'
 import { ABSENT, invert, isRange, overwrite, type Entry, type RangeEntry } from '../tree/journal.js'
 import { nodeOf, type Slot, type TreeNode } from '../tree/node.js'
-import { enqueue } from '../tree/queue.js'
-import { watch, type Touch } from '../tree/touch.js'
+
+import { listen, type Touch } from '../tree/touch.js'
 import { getOwn, isSame } from '../tree/values.js'
 import { escapeToken, isOpaque, toJSONValue } from './pointer.js'
 
@@ -33,17 +33,12 @@ export function onPatch(
   listener: (patches: Patch[], inverse: Patch[]) => void,
 ): () => void {
   const node = modelOf(model)
-  let isActive = true
-  const unwatch = watch(node, (touch, entries) => {
+  return listen(node, (call, touch, entries) => {
     const steps: Step[] = []
     descend(touch, '', node.definition.whole, false, steps)
     const [patches, inverse] = toPatches(steps, entries)
-    if (patches.length > 0) enqueue(() => isActive && listener(patches, inverse))
+    if (patches.length > 0) call(() => listener(patches, inverse))
   })
-  return () => {
-    isActive = false
-    unwatch()
-  }
 }
 
 /*

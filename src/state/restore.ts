@@ -1,11 +1,11 @@
 import { definitionOf, modelOf } from '../model/base.js'
-import { admitRoot } from '../model/construct.js'
+
 import type { Definition } from '../model/definition.js'
 import { merge } from '../model/merge.js'
-import { admitPayload } from '../model/parse.js'
+import { buildModel } from '../model/parse.js'
 import type { AnyModelClass, Infer } from '../model/types/classes.js'
 import type { AnyModel } from '../model/types/model.js'
-import { Admission, type Source } from '../tree/admission.js'
+import { Admission } from '../tree/admission.js'
 import { journal } from '../tree/journal.js'
 import { nodeOf } from '../tree/node.js'
 import { getOwn, isArray, isObject, isPlainObject, mapValues } from '../tree/values.js'
@@ -25,16 +25,12 @@ export function restore<M extends AnyModel>(
 export function restore(subject: unknown, from: unknown): unknown {
   if (typeof subject === 'function') {
     const definition = definitionOf(subject)
-    return restoreNew(definition, withModels(from, undefined, definition))
+    return buildModel(definition, withModels(from, undefined, definition), STORED)
   }
   const node = modelOf(subject)
   const data = withModels(from, node.proxy, node.definition)
   transactExactly(() => merge(node, data, 'refresh', { ...STORED, ignoresReadonly: true }))
   return subject
-}
-
-export function restoreNew(definition: Definition, data: unknown, source: Source = STORED): object {
-  return admitRoot(definition, source, (admission) => admitPayload(definition, data, admission))
 }
 
 /**
@@ -63,7 +59,7 @@ function withModels(root: unknown, model: unknown, { whole, name }: Definition):
     if (node && isSettled && knownSnapshot(node) === branch) return live
     const definition = snapshotClasses.get(branch)
     const data = inside(branch, live)
-    return definition ? restoreNew(definition, data) : data
+    return definition ? buildModel(definition, data, STORED) : data
   }
   return inside(root, model)
 }

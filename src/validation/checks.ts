@@ -1,5 +1,7 @@
 import { createIssue, type Issue, type Key } from '../errors/issue.js'
+import { findDefinition, type Definition } from '../model/definition.js'
 import { ModelNode } from '../model/model-node.js'
+import type { Field } from '../schema/field.js'
 import type { Check } from '../schema/settings.js'
 import { forEachChild, type TreeNode } from '../tree/node.js'
 
@@ -79,5 +81,33 @@ function toIssue({ node, name, check, path }: PlacedCheck, rootName: string): Is
     subject,
     path,
     rootName,
+  )
+}
+
+/** Whether a model has slow checks anywhere in its schema, or in the instances that it holds. */
+export function mayHaveChecks(definition: Definition, model: ModelNode | undefined): boolean {
+  const seen = new Set<unknown>()
+  let isFound = declaresChecks(definition, seen)
+  if (model && !isFound)
+    forEachModel(model, (node) => (isFound ||= declaresChecks(node.definition, seen)))
+  return isFound
+}
+
+function declaresChecks(definition: Definition | undefined, seen: Set<unknown>): boolean {
+  if (!definition || seen.has(definition)) return false
+  seen.add(definition)
+  const inField = ({ type }: Field): boolean => {
+    // A lazy type that mentions itself compiles anew at each level, so it is known by its origin.
+    const identity = 'origin' in type ? type.origin : type
+    if (seen.has(identity)) return false
+    seen.add(identity)
+    const inner = [type.item, type.entry, ...(type.members ?? [])]
+    return (
+      declaresChecks(findDefinition(type.Class), seen) ||
+      inner.some((field) => field && inField(field))
+    )
+  }
+  return (
+    Object.keys(definition.settings.checks ?? {}).length > 0 || definition.fieldList.some(inField)
   )
 }

@@ -1,8 +1,8 @@
 import type { Issue } from '../errors/issue.js'
-import { admitRoot } from '../model/construct.js'
+
 import type { Definition } from '../model/definition.js'
 import { findModel, type ModelNode } from '../model/model-node.js'
-import { admitPayload, toIssues } from '../model/parse.js'
+import { buildModel, toIssues } from '../model/parse.js'
 import type { Source } from '../tree/admission.js'
 import { MAX_ISSUES } from '../tree/limits.js'
 
@@ -24,9 +24,7 @@ export function buildPartial(
 ): { model?: ModelNode; issues: Issue[] } {
   const issues: Issue[] = []
   try {
-    const model = admitRoot(definition, collectingInto(issues, source), (admission) =>
-      admitPayload(definition, payload, admission),
-    )
+    const model = buildModel(definition, payload, collectingInto(issues, source))
     return { model: findModel(model), issues: withoutEchoes(issues) }
   } catch (error) {
     return { issues: withoutEchoes([...issues, ...toIssues(error, definition)]) }

@@ -1,0 +1,158 @@
+import type { Issue } from '../errors/issue.js'
+import type { AnyModelClass, Infer } from '../model/types/classes.js'
+import type { AnyModel } from '../model/types/model.js'
+
+import { listen } from '../tree/touch.js'
+import { resolvePath } from '../validation/paths.js'
+import { DraftState, toErrors, type DraftOptions } from './draft-state.js'
+
+type Editable<T> = T extends readonly (infer Item)[]
+  ? Editable<Item>[]
+  : T extends Record<string, unknown>
+    ? DraftValues<T>
+    : T | string
+
+/** Lists and nested models are always there; any other value may be text, or missing. */
+type DraftValues<T> = string extends keyof T
+  ? { [K in keyof T]: Editable<T[K]> }
+  : {
+      [
+        K in keyof T as NonNullable<T[K]> extends readonly unknown[] | Record<string, unknown>
+          ? K
+          : never
+      ]: Editable<NonNullable<T[K]>>
+    } & {
+      [
+        K in keyof T as NonNullable<T[K]> extends readonly unknown[] | Record<string, unknown>
+          ? never
+          : K
+      ]?: Editable<T[K]>
+    }
+
+/** A server's errors: sentences by path, a list of issues, or an error that has one. */
+export type ServerErrors =
+  | Readonly<Record<string, string | readonly string[]>>
+  | readonly Pick<Issue, 'path' | 'text'>[]
+  | { readonly issues: readonly Pick<Issue, 'path' | 'text'>[] }
+
+/** An editable stand-in for a model, which holds bad values while someone types. */
+export interface Draft<M extends AnyModel = AnyModel> {
+  /** Plain, nested and observed. Write anything to it. */
+  readonly values: DraftValues<ReturnType<M['$get']>>
+  /** An end-user sentence for each path, such as `'comments.0.text'`. `''` is the whole model. */
+  readonly errors: Readonly<Record<string, string | undefined>>
+  /** The paths that have been edited, or left in a bound form. */
+  readonly touched: Readonly<Record<string, true | undefined>>
+  /** Whether any value differs from the model's. */
+  readonly dirty: boolean
+  /** Whether there are no errors, and no slow check is still to answer. */
+  readonly valid: boolean
+  /** Whether slow checks are waiting or running. */
+  readonly pending: boolean
+  /** Calls `listener` after any of the above changes. Returns the function that stops it. */
+  subscribe(this: void, listener: () => void): () => void
+  /** Drops every edit and error. */
+  reset(this: void): void
+  /** Shows a server's errors, each until its path is edited or `commit` is called again. */
+  setErrors(this: void, errors: ServerErrors): void
+  /** Writes the edits in one transaction and resolves to the model; with any error, to `undefined`. */
+  commit(this: void): Promise<M | undefined>
+}
+
+const STATE = Symbol()
+
+/** Makes a draft of a new model. Its first commit creates the model, and later ones edit that. */
+export function draft<C extends AnyModelClass>(
+  Model: C,
+  options?: DraftOptions,
+): Draft<Infer<C> & AnyModel>
+/** Makes a draft of a model. Fields that are not edited follow the model as it changes. */
+export function draft<M extends AnyModel>(model: M, options?: DraftOptions): Draft<M>
+export function draft(modelOrClass: unknown, options?: DraftOptions): Draft {
+  return createDraft(modelOrClass, options)
+}
+
+export function createDraft(modelOrClass: unknown, options: DraftOptions = {}): Draft {
+  const state = new DraftState(modelOrClass, options)
+  /** Reads the revision, so that signals and Vue track the value. It is worked out once for each. */
+  const derived = <T>(compute: () => T): (() => T) => {
+    let known: { revision: unknown; value: T } | undefined
+    return () => {
+      const { revision } = state.status.proxy
+      return (
+        known && known.revision === revision ? known : (known = { revision, value: compute() })
+      ).value
+    }
+  }
+  const errors = derived(() => Object.fromEntries(state.errors))
+  const touched = derived(() =>
+    Object.fromEntries([...state.touched].map((path) => [path, true as const])),
+  )
+  const dirty = derived(() => state.isDirty)
+  const pending = derived(() => state.isPending)
+
+  const result: Draft & { [STATE]: () => DraftState } = {
+    // A function, which no reactivity library will wrap in a proxy.
+    [STATE]: () => state,
+    get values() {
+      return state.values.proxy
+    },
+    get errors() {
+      return errors()
+    },
+    get touched() {
+      return touched()
+    },
+    get dirty() {
+      return dirty()
+    },
+    get valid() {
+      return Object.keys(errors()).length === 0 && !pending()
+    },
+    get pending() {
+      return pending()
+    },
+    subscribe: (listener) => subscribe(state, listener),
+    reset: () => state.reset(),
+    setErrors(given) {
+      const named = [...readErrors(given)].map(
+        ([path, text]) =>
+          [resolvePath(state.subject.definition, path).keys.join('.'), text] as const,
+      )
+      state.serverErrors = new Map(named)
+      state.announce()
+    },
+    commit: () => state.commit() as Promise<AnyModel | undefined>, // The proxy of a model.
+  }
+  return result
+}
+
+export function stateOf(value: unknown): DraftState | undefined {
+  return (value as { [STATE]?: () => DraftState } | undefined)?.[STATE]?.() // Only drafts have this key.
+}
+
+function subscribe(state: DraftState, listener: () => void): () => void {
+  const { kept } = state.self
+  const token = { state }
+  const unwatch = listen(state.status, (call) => call(listener))
+  kept.add(token)
+  return () => {
+    kept.delete(token)
+    unwatch()
+  }
+}
+
+function readErrors(given: ServerErrors): Map<string, string> {
+  const list: unknown = 'issues' in given ? given.issues : given
+  // A model may have a field called `issues`, whose errors are sentences.
+  if (Array.isArray(list) && list.every((item) => typeof item === 'object'))
+    return toErrors(list as Issue[])
+  const sentences = Object.entries<unknown>({ ...given }).map(
+    ([path, text]) => [path, [text].flat()[0]] as const,
+  )
+  return new Map(
+    sentences.filter(
+      (entry): entry is [string, string] => typeof entry[1] === 'string' && entry[1] !== '',
+    ),
+  )
+}

@@ -1,0 +1,89 @@
+import { useCallback, useMemo, useRef, useSyncExternalStore } from 'react'
+import type { DraftOptions } from '../forms/draft-state.js'
+import { createDraft, stateOf, type Draft } from '../forms/draft.js'
+import type { AnyModelClass, Infer } from '../model/types/classes.js'
+import type { AnyModel } from '../model/types/model.js'
+import { nodeOf } from '../tree/node.js'
+import { isArray, isPlainObject, isSame } from '../tree/values.js'
+
+interface Selection {
+  readonly value: unknown
+  readonly fingerprint: unknown[]
+}
+
+/** Renders again after every commit in or below the model, and returns the model. */
+export function useModel<M extends AnyModel | null | undefined>(model: M): M
+/**
+ * Renders again only when what `selector` returns has changed. Arrays and plain objects are
+ * compared by their contents, and the models in them by identity.
+ */
+export function useModel<M extends AnyModel, T>(model: M, selector: (model: M) => T): T
+export function useModel(
+  model: AnyModel | null | undefined,
+  selector?: (model: AnyModel) => unknown,
+): unknown {
+  const subscribe = useCallback(
+    (notify: () => void) => model?.$subscribe(notify) ?? (() => {}),
+    [model],
+  )
+  const latest = useRef<Selection>(undefined)
+
+  const select = useMemo(() => {
+    let known: { version: number | undefined; selection: Selection } | undefined
+    return (): Selection => {
+      const version = model?.$version
+      if (known && known.version === version) return known.selection
+      const value = model && selector ? selector(model) : model
+      // A model that is itself the selection is going to be read, so its contents count.
+      const fingerprint = addToFingerprint(
+        [nodeOf(value)?.isOwner() && nodeOf(value)?.version],
+        value,
+        new Set(),
+      )
+      const selection =
+        latest.current && isSameList(latest.current.fingerprint, fingerprint)
+          ? latest.current
+          : { value, fingerprint }
+      latest.current = selection
+      known = { version, selection }
+      return selection
+    }
+  }, [model, selector])
+
+  return useSyncExternalStore(subscribe, select, select).value
+}
+
+/** A draft of a new model that lasts as long as the component, which renders again as it changes. */
+export function useDraft<C extends AnyModelClass>(
+  Model: C,
+  options?: DraftOptions,
+): Draft<Infer<C> & AnyModel>
+/** A draft of a model, made anew when the model is another. The component renders again as it changes. */
+export function useDraft<M extends AnyModel>(model: M, options?: DraftOptions): Draft<M>
+export function useDraft(modelOrClass: unknown, options?: DraftOptions): Draft {
+  // The options are read once, so that an object literal does not drop the edits at each render.
+  const draft = useMemo(() => createDraft(modelOrClass, options), [modelOrClass])
+  const revision = (): number | undefined => stateOf(draft)?.status.version
+  useSyncExternalStore(draft.subscribe, revision, revision)
+  return draft
+}
+
+/** A live list is the same object after a `push`, so what it held has to be written down. */
+function addToFingerprint(fingerprint: unknown[], value: unknown, seen: Set<unknown>): unknown[] {
+  const isData = isArray(value) || isPlainObject(value)
+  if (!isData || nodeOf(value) || seen.has(value)) fingerprint.push(value)
+  if (!isData || seen.has(value)) return fingerprint
+
+  seen.add(value)
+  const entries = Object.entries(nodeOf(value)?.target ?? value)
+  fingerprint.push(isArray(value), entries.length)
+  for (const [key, item] of entries) {
+    fingerprint.push(key)
+    addToFingerprint(fingerprint, item, seen)
+  }
+  return fingerprint
+}
+
+function isSameList(a: unknown[], b: unknown[]): boolean {
+  return a.length === b.length && a.every((item, index) => isSame(item, b[index]))
+}

@@ -1,0 +1,54 @@
+// @vitest-environment jsdom
+import { from, map } from 'rxjs'
+import { draft } from 'smart-model-runtime'
+import { toStore } from 'smart-model-runtime/svelte'
+import { flushSync, mount, unmount } from 'svelte'
+import { derived, get } from 'svelte/store'
+import { expect, onTestFinished, test } from 'vitest'
+import Todos from '../../examples/svelte/Todos.svelte'
+import { TodoList } from '../../examples/todos.js'
+import { createRootElement, type } from '../support/dom.js'
+import { codeOf, createPost } from '../support/helpers.js'
+
+test('the example binds both ways', () => {
+  const [list, target] = [new TodoList({ todos: [{ text: 'Write' }] }), createRootElement()]
+  const app = mount(Todos, { target, props: { list } })
+  onTestFinished(() => unmount(app))
+  flushSync()
+  const [title, checkbox] = target.querySelectorAll('input')
+  type(title, 'Tomorrow')
+  checkbox.click()
+  expect([list.title, list.remaining]).toEqual(['Tomorrow', 0])
+
+  list.title = 'Later'
+  list.todos[0].text = 'Edit'
+  list.todos.push({ text: 'Ship' })
+  flushSync()
+  expect([title.value, target.textContent.trim().split(/\s+/)]).toEqual([
+    'Later',
+    ['Edit', 'Ship', '1', 'left'],
+  ])
+})
+
+test('honours the store contract, once a commit', () => {
+  const post = createPost()
+  const [store, titles] = [toStore(post), []]
+  const unsubscribe = store.subscribe(({ title }) => titles.push(title))
+  store.set({ title: 'Put', views: 2 })
+  store.update((same) => same)
+  unsubscribe()
+  post.title = 'Unheard'
+  expect([titles, get(derived(store, ({ views }) => views))]).toEqual([['Hello', 'Put'], 2])
+})
+
+test('takes a draft, and RxJS takes the store', () => {
+  const [form, errors] = [draft(createPost()), []]
+  const subscription = from(toStore(form))
+    .pipe(map(({ errors }) => errors.title))
+    .subscribe((error) => errors.push(error))
+  form.values.title = ''
+  subscription.unsubscribe()
+  form.values.title = 'Unheard'
+  expect(errors).toEqual([undefined, 'Title is required'])
+  expect(codeOf(() => toStore(form).set({}))).toBe('usage')
+})

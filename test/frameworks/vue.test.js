@@ -1,0 +1,100 @@
+// @vitest-environment jsdom
+import SmartModel from 'smart-model-runtime'
+import { smartModelPlugin, useDraft } from 'smart-model-runtime/vue'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { computed, createApp, h, nextTick, reactive, readonly, ref, toRaw, watch } from 'vue'
+import { TodoList } from '../../examples/todos.js'
+import Todos from '../../examples/vue/Todos.vue'
+import { createRootElement, type } from '../support/dom.js'
+import { createPost, refusal } from '../support/helpers.js'
+
+createApp({}).use(smartModelPlugin)
+
+function mount(component, props) {
+  const [app, root] = [createApp(component, props).use(smartModelPlugin), createRootElement()]
+  const instance = app.mount(root)
+  onTestFinished(() => app.unmount())
+  return { root, instance }
+}
+
+test('the example works in a template, with v-model', async () => {
+  const list = new TodoList({ todos: [{ text: 'Write' }] })
+  const { root } = mount(Todos, { list })
+  const [title, checkbox] = root.querySelectorAll('input')
+  checkbox.click()
+  list.todos.push({ text: 'Ship' })
+  type(title, 'Tomorrow')
+  title.dispatchEvent(new Event('blur'))
+  await nextTick()
+  expect(root.textContent).toBe(' Write Ship1 left')
+  expect([list.todos[0].done, list.title]).toEqual([true, 'Tomorrow'])
+})
+
+test('ref, reactive and data() hold the model itself', async () => {
+  const post = createPost({ data: {} })
+  for (const value of [post, post.comments, post.data]) {
+    for (const held of [
+      ref(value).value,
+      reactive(value),
+      reactive({ value }).value,
+      readonly(value),
+      toRaw(value),
+    ])
+      expect(held).toBe(value)
+  }
+  const { root, instance } = mount({
+    data: () => ({ post }),
+    render() {
+      return h('p', this.post.author.name)
+    },
+  })
+  post.author.name = 'Grace'
+  await nextTick()
+  expect([instance.post === post, root.textContent]).toEqual([true, 'Grace'])
+})
+
+test('computed tracks what it reads, and recovers from a rollback', () => {
+  const post = createPost({ data: {} })
+  const compute = vi.fn(() => `${post.title} ${post.tags.length} ${Object.keys(post.data)}`)
+  const summary = computed(compute)
+  refusal(() =>
+    SmartModel.batch(() => {
+      post.title = 'Never'
+      expect(summary.value).toBe('Never 3 ')
+      post.title = ''
+    }),
+  )
+  expect(summary.value).toBe('Hello 3 ')
+  post.views++
+  expect([summary.value, compute.mock.calls.length]).toEqual(['Hello 3 ', 2])
+  post.tags.pop()
+  post.data.key = 1
+  expect(summary.value).toBe('Hello 2 key')
+})
+
+test('watchers see deep changes, however the model is held', async () => {
+  const [post, seen] = [createPost(), []]
+  watch(post, () => seen.push('model'))
+  watch(post.comments, () => seen.push('list'))
+  watch(ref(post), () => seen.push('ref'), { deep: true })
+  watch(reactive({ post }), () => seen.push('reactive'))
+  watch(
+    () => post.$version,
+    () => seen.push('version'),
+  )
+  watch(
+    () => post.title,
+    () => seen.push('title'),
+  )
+  post.comments[0].text = 'edited'
+  await nextTick()
+  expect(seen.sort()).toEqual(['list', 'model', 'reactive', 'ref', 'version'])
+})
+
+test("a draft's state is tracked, also inside reactive", () => {
+  const { form } = reactive({ form: useDraft(createPost()) })
+  const state = computed(() => [form.errors.title, form.dirty])
+  expect(state.value).toEqual([undefined, false])
+  form.values.title = ''
+  expect(state.value).toEqual(['Title is required', true])
+})
