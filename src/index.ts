@@ -40,3 +40,15 @@ export { snapshot, type Snapshot } from './state/snapshot.js'
 
 export { bindForm } from './forms/bind-form.js'
 export { draft, type Draft } from './forms/draft.js'
+
+export { toColumns, type Column } from './export/columns.js'
+export { example } from './export/example.js'
+export { toJSONSchema, toOpenAPI, withJSONSchema } from './export/json-schema.js'
+export type { JSONSchema } from './export/keywords.js'
+export { fromRow, toRow } from './export/rows.js'
+
+export { memoryStore } from './storage/memory-store.js'
+export { repository, type Repository } from './storage/repository.js'
+export { restStore } from './storage/rest-store.js'
+export type { Store, StoreContext } from './storage/store.js'
+export { webStore } from './storage/web-store.js'

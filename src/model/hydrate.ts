@@ -1,4 +1,4 @@
-import { failure, SmartModelError } from '../errors/error.js'
+import { failure, misuse, SmartModelError } from '../errors/error.js'
 import { REFUSED, type Source } from '../tree/admission.js'
 import { nodeOf } from '../tree/node.js'
 import { isArray, isObject } from '../tree/values.js'
@@ -74,14 +74,19 @@ export function httpError(status: number, source: string): SmartModelError {
   return Object.assign(failure(fault, source), { status })
 }
 
-export async function readJSON(response: Response, source: string): Promise<unknown> {
+export function jsonError(cause: unknown, source: string): SmartModelError {
+  return failure({ code: 'json', detail: 'got a response whose body is not json', cause }, source)
+}
+
+async function readJSON(response: Response, source: string): Promise<unknown> {
   if (!response.ok) throw httpError(response.status, source)
+  if (response.bodyUsed) throw misuse('the body of this response has been read already', source)
   try {
     return await response.json()
   } catch (cause) {
     // An abort or a dropped connection is not the body's fault.
     if (!isObject(cause) || !/^(?:Syntax|Fetch)Error$/.test(String(Reflect.get(cause, 'name'))))
       throw cause
-    throw failure({ code: 'json', detail: 'got a response whose body is not json', cause }, source)
+    throw jsonError(cause, source)
   }
 }

@@ -48,7 +48,7 @@ export function valueToJSON(stored: unknown, slot: Slot, writeModel = callToJSON
   const convert = converterFor(stored, slot)
   const value = convert ? convert(stored) : stored
   if (typeof value === 'bigint') return String(value)
-  if (value instanceof Date) return value.toJSON()
+  if (value instanceof Date || value instanceof URL) return value.toJSON()
 
   const node = nodeOf(value)
   if (node instanceof ModelNode) return writeModel(node)

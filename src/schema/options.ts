@@ -60,6 +60,7 @@ export interface FieldOptions extends PlainOptions {
     | false
     | {
         name?: string
+        type?: string
         unique?: boolean
         autoIncrement?: boolean
         read?: Converter
@@ -79,6 +80,7 @@ export const TEXT_OPTIONS = { label: 'string', description: 'string', messages: 
 export const JSON_OPTIONS: OptionKinds = CONVERTERS
 export const DB_OPTIONS: OptionKinds = {
   ...CONVERTERS,
+  type: 'string',
   unique: 'boolean',
   autoIncrement: 'boolean',
 }

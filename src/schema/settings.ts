@@ -37,6 +37,7 @@ export interface PlainSettings {
 /** A whole-model rule. Helpers add where its issues point, and how they are worded. */
 export interface ModelRule {
   (model: never): unknown
+  readonly helper?: string
   readonly fields?: readonly string[]
   readonly blame?: (model: never) => {
     keys: string[]

@@ -92,7 +92,7 @@ export function deriveType<T>(
       },
     }
     const staysValid: Constraint = {
-      code: 'test',
+      code: changes.format ? 'format' : 'test',
       check: (value) => (nodeOf(value) && !passes(value) ? typeFault(name, value) : undefined),
     }
     return new Field(base.site, Object.assign(type, tested), base.options, [

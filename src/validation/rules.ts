@@ -67,5 +67,9 @@ function createRule(fields: string[], helper: Helper): RuleFor<string> & ModelRu
       params: { helper: helper.name, fields: fields.map(labelOf), others },
     }
   }
-  return Object.assign((model: unknown) => culpritsIn(model).length > 0, { fields, blame })
+  return Object.assign((model: unknown) => culpritsIn(model).length > 0, {
+    helper: helper.name,
+    fields,
+    blame,
+  })
 }

@@ -92,7 +92,9 @@ interface TypedOptions<O, Given> {
   format: (value: Held<O, never>, schema: RawSchema) => unknown
   fallback: Default<O> | ((value: unknown, issue: Issue) => unknown)
   json: false | ({ name?: string } & Converters<O>)
-  db: false | ({ name?: string; unique?: boolean; autoIncrement?: boolean } & Converters<O>)
+  db:
+    | false
+    | ({ name?: string; type?: string; unique?: boolean; autoIncrement?: boolean } & Converters<O>)
 }
 
 interface Converters<O> {

@@ -1,0 +1,131 @@
+import { definitionOf } from '../model/base.js'
+import { findDefinition, type Definition } from '../model/definition.js'
+import type { AnyModelClass } from '../model/types/classes.js'
+import type { Field } from '../schema/field.js'
+import type { FieldOptions } from '../schema/options.js'
+import { failAt } from '../schema/value-type.js'
+import { isNullishMember, typeOf, wholeRange } from './traits.js'
+
+/** One column, as db-migrate's `createTable` takes it. */
+export interface Column {
+  type: string
+  length?: number
+  timezone?: boolean
+  primaryKey?: boolean
+  autoIncrement?: boolean
+  notNull?: boolean
+  unique?: boolean
+  defaultValue?: string | number | boolean
+}
+
+/** How one field is kept in a row. */
+export interface Mapping {
+  readonly name: string
+  readonly field: Field
+  /** The field itself, or the one member of its union that is not `null`. */
+  readonly holder: Field
+  readonly db: Exclude<FieldOptions['db'], false | undefined>
+  /** `scalar` as it is; `json` in a JSON column; `jsonText` where even a lone string may be JSON. */
+  readonly form: 'scalar' | 'json' | 'jsonText'
+}
+
+const SCALARS = new Map<unknown, string>([
+  [String, 'text'],
+  // Not `real`, which in PostgreSQL keeps only half of a number's digits.
+  [Number, 'double precision'],
+  [Boolean, 'boolean'],
+  [BigInt, 'bigint'],
+  [Date, 'datetime'],
+  [URL, 'text'],
+  [Uint8Array, 'blob'],
+])
+
+const LENGTHS: Record<string, number> = {
+  Email: 254,
+  Uuid: 36,
+  Ipv4: 15,
+  Ipv6: 45,
+  Ip: 45,
+  Md5: 32,
+  ObjectId: 24,
+  Phone: 16,
+}
+const INT_32 = 2 ** 31
+
+/** The columns of a table for a model, by name, for db-migrate's `createTable`. */
+export function toColumns(Model: AnyModelClass): Record<string, Column> {
+  return Object.fromEntries(
+    mappingsOf(definitionOf(Model)).map((mapping) => [mapping.name, toColumn(mapping)]),
+  )
+}
+
+export function mappingsOf({ fieldList }: Definition): Mapping[] {
+  const mappings = new Map<string, Mapping>()
+  for (const field of fieldList) {
+    const { db = {} } = field.options
+    if (db === false) continue
+    const name = db.name ?? field.key
+    if (mappings.has(name)) failAt(field.site, `another field has the column "${name}"`)
+    const holder = holderOf(field)
+    mappings.set(name, { name, field, holder, db, form: db.write ? 'scalar' : formOf(holder) })
+  }
+  return [...mappings.values()]
+}
+
+function holderOf(field: Field): Field {
+  const [only, another] = field.type.members?.filter((member) => !isNullishMember(member)) ?? []
+  return only && !another && !typeOf(field).byTag ? holderOf(only) : field
+}
+
+function formOf(field: Field): Mapping['form'] {
+  const { Class, item, entry, byTag, format } = typeOf(field)
+  const isText = field.options.oneOf?.every((choice) => typeof choice === 'string')
+  if ((SCALARS.has(Class) && (Class !== Uint8Array || format === 'Bytes')) || isText)
+    return 'scalar'
+  if (item ?? entry ?? byTag ?? findDefinition(Class) ?? (Class === Array || Class === Object))
+    return 'json'
+  if (Class && !field.json.write)
+    failAt(field.site, `no column holds a ${field.type.name}: give it db converters, or db: false`)
+  return 'jsonText'
+}
+
+function toColumn(mapping: Mapping): Column {
+  const { field, db, form } = mapping
+  const { key, required, nullable, transform, default: fallback } = field.options
+  // db-migrate puts a default into its SQL as it is, so only text that needs no escaping is given.
+  const isLiteral =
+    typeof fallback === 'string'
+      ? !/['\\?]/.test(fallback)
+      : typeof fallback === 'number' || typeof fallback === 'boolean'
+  return {
+    ...(db.type ? { type: db.type } : columnType(mapping)),
+    ...(key && { primaryKey: true }),
+    ...(db.autoIncrement && { autoIncrement: true }),
+    ...((key || required || (nullable === false && fallback !== undefined)) && { notNull: true }),
+    ...(db.unique && { unique: true }),
+    // Checked just above.
+    ...(isLiteral &&
+      form === 'scalar' &&
+      !transform &&
+      !db.write && { defaultValue: fallback as Column['defaultValue'] }),
+  }
+}
+
+function columnType({ field, holder, db, form }: Mapping): Column {
+  if (form !== 'scalar' || db.write) return { type: form === 'json' ? 'json' : 'text' }
+  const { Class, format = '' } = typeOf(holder)
+  const constraints = [...field.constraints, ...holder.constraints]
+  if (db.autoIncrement && Class === Number) return { type: 'int' }
+  if (format === 'Int')
+    return {
+      type: wholeRange(constraints).every((limit) => Math.abs(limit) < INT_32) ? 'int' : 'bigint',
+    }
+  if (format === 'Decimal') return { type: 'decimal' }
+  if (format === 'DateOnly') return { type: 'date' }
+  if (Class === Date) return { type: 'datetime', timezone: true }
+
+  const [, length] = wholeRange(constraints, 0, LENGTHS[format])
+  return Class === String && length > 0 && length <= 10_000
+    ? { type: 'string', length }
+    : { type: SCALARS.get(Class) ?? 'text' }
+}

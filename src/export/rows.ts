@@ -1,0 +1,105 @@
+import { thrownFault } from '../errors/issue.js'
+import { definitionOf, modelOf } from '../model/base.js'
+import { admitRoot, initialise, instantiate } from '../model/construct.js'
+import type { Definition } from '../model/definition.js'
+import { modelToJSON, valueToJSON } from '../model/json.js'
+import type { ModelNode } from '../model/model-node.js'
+import { openPayload } from '../model/payload.js'
+import type { AnyModelClass, Infer } from '../model/types/classes.js'
+import type { AnyModel } from '../model/types/model.js'
+import { Mismatch } from '../schema/value-type.js'
+import { REFUSED, skipsNothing, type Admission } from '../tree/admission.js'
+import { contentsOf, copyLeaf } from '../tree/plain.js'
+import { getOwn, isNullish, setOwn, type Data } from '../tree/values.js'
+import { mappingsOf, type Mapping } from './columns.js'
+import { typeOf } from './traits.js'
+
+/** Nested data is kept whole: a field that JSON hides from clients still belongs in the database. */
+const writeNested = (node: ModelNode): unknown =>
+  modelToJSON(node, ({ options }) => options.db !== false, writeNested)
+
+/** A model's values by column name, ready to be a query's parameters. Nested data is JSON text. */
+export function toRow(model: AnyModel): Record<string, unknown> {
+  const node = modelOf(model)
+  const row: Data = {}
+  for (const mapping of mappingsOf(node.definition)) {
+    const { name, field, db } = mapping
+    const value = contentsOf(node)[field.key]
+    // A key that is not set yet is the database's to fill.
+    if (db.write === false || (isNullish(value) && (field.options.key ?? db.autoIncrement)))
+      continue
+    setOwn(row, name, isNullish(value) ? null : toCell(value, mapping))
+  }
+  return row
+}
+
+/** Makes a model from a database row: checked, with no transform or hook run again. */
+export function fromRow<C extends AnyModelClass>(Model: C, row: Record<string, unknown>): Infer<C> {
+  return rowToModel(definitionOf(Model), row) as Infer<C> // It is made by that class.
+}
+
+export function rowToModel(definition: Definition, row: unknown): object {
+  const mappings = mappingsOf(definition).filter(({ db }) => db.read !== false)
+  return admitRoot(definition, { isStored: true, skips: skipsNothing }, (admission) => {
+    const cells = openPayload(row, definition, admission)
+    if (!cells) return REFUSED
+    return instantiate(definition, {}, admission, (node) => {
+      for (const field of definition.fieldList) {
+        const mapping = mappings.find((candidate) => candidate.field === field)
+        const store = (value: unknown): void => initialise(node, field, field.key, value, admission)
+        if (mapping) readCell(cells, mapping, admission, store)
+        // A field with no column starts as it would in a new model.
+        else admission.with({ isStored: false }, () => store(undefined))
+      }
+    })
+  })
+}
+
+/** Hands a cell to `store` as the value to admit, with the admission set up for its form. */
+export function readCell(
+  row: Data,
+  mapping: Mapping,
+  admission: Admission,
+  store: (value: unknown) => void,
+): void {
+  const { name, field, form } = mapping
+  const cell = getOwn(row, name)
+  let value: unknown
+  try {
+    // A column has one `NULL` for both kinds of empty.
+    value = isNullish(cell)
+      ? field.options.nullable === false
+        ? undefined
+        : cell
+      : fromCell(cell, mapping)
+  } catch (cause) {
+    admission.key = field.key
+    admission.report(field, thrownFault(`reading the column "${name}"`, cause))
+    return
+  }
+  admission.with({ isJSON: form !== 'scalar' }, () => store(value))
+}
+
+function toCell(value: unknown, { field, db, form }: Mapping): unknown {
+  if (db.write) return db.write(value)
+  if (form !== 'scalar') return JSON.stringify(valueToJSON(value, field, writeNested))
+  return value instanceof URL ? value.href : copyLeaf(value)
+}
+
+/** Drivers differ: numbers may come as text, booleans as 0 and 1, and JSON parsed or not. */
+function fromCell(cell: unknown, { holder, db, form }: Mapping): unknown {
+  if (db.read) return db.read(cell)
+  if (form !== 'scalar') return typeof cell === 'string' ? JSON.parse(cell) : cell
+  const type = typeOf(holder)
+  if (type.format === 'DateOnly' && cell instanceof Date) return toDay(cell)
+  const value = type.coerce?.(typeof cell === 'bigint' ? String(cell) : cell) ?? cell
+  return value instanceof Mismatch ? cell : value
+}
+
+/** Some drivers give a day as midnight in UTC, others as midnight in the local zone. */
+function toDay(midnight: Date): string {
+  const isUTC = midnight.getTime() % 86_400_000 === 0
+  return new Date(midnight.getTime() - (isUTC ? 0 : midnight.getTimezoneOffset() * 60_000))
+    .toISOString()
+    .slice(0, 10)
+}

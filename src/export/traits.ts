@@ -1,0 +1,58 @@
+import { valueToJSON } from '../model/json.js'
+import type { Constraint } from '../schema/constraints.js'
+import type { Field } from '../schema/field.js'
+import type { ValueType } from '../schema/value-type.js'
+import type { Traits } from '../types/define-type.js'
+import type { LazyType } from '../types/lazy.js'
+import type { MapType } from '../types/map-of.js'
+import type { VariantType } from '../types/variant.js'
+
+/** A type with whatever its maker added for the exporters. */
+export type Described = ValueType & Traits & Partial<LazyType & MapType & VariantType>
+
+export const typeOf = (field: Field): Described => field.type
+
+export const isNullishMember = ({ type }: Field): boolean =>
+  type.name === 'null' || type.name === 'undefined'
+
+export function limitsOf(constraints: readonly Constraint[], code: string): unknown[] {
+  return constraints.filter((constraint) => constraint.code === code).map(({ limit }) => limit)
+}
+
+/** The whole numbers that the bounds allow: lengths, sizes, or the values of an `Int`. */
+export function wholeRange(
+  constraints: readonly Constraint[],
+  least = -Infinity,
+  most = Infinity,
+): [number, number] {
+  const numbers = (code: string): number[] => limitsOf(constraints, code).map(Number)
+  return [
+    Math.max(
+      least,
+      ...numbers('min').map(Math.ceil),
+      ...numbers('gt').map((limit) => Math.floor(limit) + 1),
+    ),
+    Math.min(
+      most,
+      ...numbers('max').map(Math.floor),
+      ...numbers('lt').map((limit) => Math.ceil(limit) - 1),
+    ),
+  ]
+}
+
+/** A member's name as its tag field would hold it. */
+export function tagValue(name: string, field: Field | undefined): unknown {
+  return (
+    [name, Number(name), name === 'true'].find(
+      (value) => String(value) === name && (field?.type.holds(value) ?? true),
+    ) ?? name
+  )
+}
+
+/** A stored or given value as plain JSON data. */
+export function toJSON(value: unknown, field: Field): unknown {
+  const text = JSON.stringify(valueToJSON(value, field), (_, inner: unknown) =>
+    typeof inner === 'bigint' ? String(inner) : inner,
+  ) as string | undefined // A function has none.
+  return text && (JSON.parse(text) as unknown)
+}

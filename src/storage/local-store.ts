@@ -1,0 +1,67 @@
+import {
+  keyIn,
+  matches,
+  storeError,
+  toText,
+  type Store,
+  type StoreContext,
+  type StoreRecord,
+} from './store.js'
+
+/** Records by the text of their key. */
+export interface Shelf {
+  all(context: StoreContext): StoreRecord[]
+  get(key: string, context: StoreContext): StoreRecord | undefined
+  set(key: string, record: StoreRecord, context: StoreContext): void
+  delete(key: string): void
+  nextNumber(): number
+}
+
+/** The rules that the stores which live in the page have in common. */
+export function localStore(shelf: Shelf): Store {
+  /** A record that cannot be read may be somebody's only copy, so nothing is done to it. */
+  const readable = (key: string, context: StoreContext): StoreRecord | undefined => {
+    const record = shelf.get(key, context)
+    if (record) context.check(record)
+    return record
+  }
+  const freeKey = (context: StoreContext): string | number => {
+    for (;;) {
+      const key = context.keyType === 'string' ? randomUUID() : shelf.nextNumber()
+      if (!shelf.get(String(key), context)) return context.keyType === 'bigint' ? String(key) : key
+    }
+  }
+  const put = (record: StoreRecord, context: StoreContext): StoreRecord => {
+    // Nor is anything stored that could not be read back.
+    context.check(record)
+    shelf.set(toText(keyIn(record, context.keyName)), record, context)
+    return record
+  }
+
+  return {
+    list: (query, context) => shelf.all(context).filter((record) => matches(record, query)),
+    load: (key, context) => shelf.get(toText(key), context),
+    create(record, context) {
+      const key = keyIn(record, context.keyName) ?? freeKey(context)
+      if (readable(toText(key), context))
+        throw storeError('conflict', 'has a conflict: a record has this key already', context.model)
+      return put({ ...record, [context.keyName]: key }, context)
+    },
+    update(key, record, context) {
+      if (!readable(toText(key), context))
+        throw storeError('missing', 'is missing: its record has been removed', context.model)
+      return put(record, context)
+    },
+    remove(key, context) {
+      if (readable(toText(key), context)) shelf.delete(toText(key))
+    },
+  }
+}
+
+/** `crypto.randomUUID` is only there on pages served over HTTPS. */
+function randomUUID(): string {
+  const digits = [...crypto.getRandomValues(new Uint8Array(32))]
+  return 'xxxxxxxx-xxxx-4xxx-axxx-xxxxxxxxxxxx'.replace(/x/g, () =>
+    ((digits.pop() ?? 0) % 16).toString(16),
+  )
+}

@@ -1,0 +1,47 @@
+import type { SmartModelError } from '../errors/error.js'
+import { definitionOf } from '../model/base.js'
+import type { AnyModelClass, Infer } from '../model/types/classes.js'
+import { RepositoryState } from './repository-state.js'
+import type { Query, Store, StoreKey } from './store.js'
+
+/** Options for a call to a repository. */
+export interface CallOptions {
+  signal?: AbortSignal
+}
+
+/** Options for `list`. */
+export interface ListOptions extends CallOptions {
+  /** Hears of each record that cannot be read, which is then left out. Without it, `list` rejects. */
+  onError?: (error: SmartModelError) => void
+}
+
+/** Options for `save`. */
+export interface SaveOptions extends CallOptions {
+  /** The groups of slow checks to run, besides those that have none. */
+  groups?: readonly string[]
+}
+
+/** Loads and saves the instances of one model. A key has one live instance. */
+export interface Repository<M> {
+  list(this: void, query?: Query, options?: ListOptions): Promise<M[]>
+  /** Resolves to `undefined` if there is no such record. A live instance is refreshed, keeping its edits. */
+  load(this: void, key: StoreKey, options?: CallOptions): Promise<M | undefined>
+  /** Validates, creates or updates, and merges the store's answer into the same instance. */
+  save(this: void, model: M, options?: SaveOptions): Promise<M>
+  remove(this: void, model: M, options?: CallOptions): Promise<void>
+  /** Whether the model differs from its record, or has none. */
+  isDirty(this: void, model: M): boolean
+}
+
+/** A repository for a model that has a `key` field. */
+export function repository<C extends AnyModelClass>(Model: C, store: Store): Repository<Infer<C>> {
+  const state = new RepositoryState(definitionOf(Model), store)
+  const calls: Repository<unknown> = {
+    list: (query = {}, options = {}) => state.list(query, options),
+    load: (key, options = {}) => state.load(key, options),
+    save: (model, options = {}) => state.save(model, options),
+    remove: (model, options = {}) => state.remove(model, options),
+    isDirty: (model) => state.isDirty(model),
+  }
+  return calls as Repository<Infer<C>> // Every instance is made by that class.
+}
