@@ -37,6 +37,10 @@ export default tseslint.config(
   js.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   { files: ['**/*.jsx'], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },
+  {
+    files: ['examples/demo/public/*.js'],
+    languageOptions: { sourceType: 'script', globals: { SmartModel: 'readonly' } },
+  },
   { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },
   {
     files: ['src/**/*.ts'],

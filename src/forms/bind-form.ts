@@ -38,6 +38,8 @@ export function bindForm(
   return new Binding(form, draft, stateOf(draft)!, onSubmit).bind() // And every draft has one.
 }
 
+const RELEASES = ['mouseup', 'dragend', 'keydown']
+
 class Binding {
   private readonly display: ErrorDisplay
   /** What each control last gave or was given. While that stands, its text and caret are left alone. */
@@ -45,6 +47,7 @@ class Binding {
   private readonly blurred = new Set<string>()
   private composing: EventTarget | null = null
   private generation: number
+  private isPressed = false
   private isSubmitted = false
   private isSubmitting = false
   private isBound = true
@@ -70,6 +73,7 @@ class Binding {
         this.take(event)
       },
       focusout: (event) => this.leave(event),
+      mousedown: (event) => this.holdErrors(event),
       submit: (event) => {
         event.preventDefault()
         void this.submit()
@@ -137,6 +141,19 @@ class Binding {
     this.state.announce()
   }
 
+  /** An error that appears on blur may move the button that is being pressed, and lose the click. */
+  private holdErrors({ target }: Event): void {
+    // The list that a select opens swallows the `mouseup`.
+    if (this.isPressed || (target as Element).closest('select')) return // Only elements are pressed.
+    this.isPressed = true
+    const release = (): void => {
+      for (const type of RELEASES) this.form.ownerDocument.removeEventListener(type, release, true)
+      this.isPressed = false
+      if (this.isBound) this.render()
+    }
+    for (const type of RELEASES) this.form.ownerDocument.addEventListener(type, release, true)
+  }
+
   private async submit(): Promise<void> {
     if (this.isSubmitting) return
     this.isSubmitting = this.isSubmitted = true
@@ -172,6 +189,7 @@ class Binding {
       this.shown.set(control, { name, value })
     }
 
+    if (this.isPressed) return undefined
     const isVisible = (path: string): boolean =>
       this.isSubmitted ||
       serverErrors.has(path) ||

@@ -1,7 +1,8 @@
-import { existsSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import puppeteer from 'puppeteer-core'
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
+import { serve } from './server.js'
 
 const QUIET = ['--disable-gpu', '--disable-quic', '--disable-component-update']
 
@@ -49,4 +50,28 @@ export function useBrowser(name, env) {
     await page.goto(url)
     return page
   }
+}
+
+export const eventually = (read) => expect.poll(read, { timeout: 10_000 })
+
+/** Replaces a control's text by real key presses. */
+export async function fill(page, selector, text) {
+  await page.focus(selector)
+  await page.$eval(selector, (control) => control.select())
+  await page.keyboard.press('Backspace')
+  await page.keyboard.type(text)
+}
+
+/** Serves a page that has loaded the full script-tag build. */
+export function servePage(body) {
+  return serve(({ url }, response) => {
+    if (url === '/library.js')
+      return response
+        .setHeader('content-type', 'text/javascript')
+        .end(readFileSync('build/smart-model.full.min.js'))
+    response.setHeader('content-type', 'text/html; charset=utf-8')
+    response.end(
+      `<!doctype html><html lang="en"><title>Test</title><script src="/library.js"></script>${body}`,
+    )
+  })
 }
