@@ -44,9 +44,7 @@ export class DraftSubject {
   tryOut(values: TreeNode, base: Data, wants: 'issues' | 'candidate'): Trial {
     const { model, definition } = this
     if (!model) {
-      const built = rehearse(() =>
-        buildPartial(definition, toNewData(values, base, definition), FROM_FORM),
-      )
+      const built = buildPartial(definition, toNewData(values, base, definition), FROM_FORM)
       return { issues: built.issues, candidate: built.model }
     }
 

@@ -6,12 +6,15 @@ import { entryFor } from '../tree/entries.js'
 import { ABSENT, record } from '../tree/journal.js'
 import { isEqual } from '../tree/plain.js'
 import { getOwn, isObject, isSame } from '../tree/values.js'
-import { answerOr, fire, type Hook } from './hooks.js'
+import { answerOr, fireAside, isInside, type Hook } from './hooks.js'
 import type { ModelNode } from './model-node.js'
 
 const UNDECLARED: Fault = { code: 'strict', detail: 'is not declared, and the model is strict' }
 const RESERVED: Fault = { code: 'readonly', detail: 'is readonly: it is a method or a computed' }
 const NEEDED: Fault = { code: 'required', detail: 'is required: it cannot be deleted' }
+
+/** For each model that is being replaced whole, the keys that its hooks have written meanwhile. */
+export const writtenByHooks = new Map<ModelNode, Set<string>>()
 
 /** Writes one property of an existing model. With `inPlace`, equal data leaves the old value be. */
 export function assign(
@@ -25,6 +28,8 @@ export function assign(
   const field = node.definition.fields.get(key) ?? findUndeclared(node, key, admission)
   if (!field) return
   assertMutable(node, field, admission)
+
+  if (writtenByHooks.size > 0 && isInside(node)) writtenByHooks.get(node)?.add(key)
 
   const old = getOwn(node.target, key)
   const isLocked =
@@ -52,8 +57,8 @@ export function assign(
   if (admission.source.isStored) return
   const { hooks, schema, interceptsWrites } = node.definition
   if (interceptsWrites) {
-    fire(node, hooks.$onSet, key, value, old, schema)
-    if (isChange && old !== undefined) fire(node, hooks.$onUpdate, key, value, old, schema)
+    fireAside(node, hooks.$onSet, key, value, old, schema)
+    if (isChange && old !== undefined) fireAside(node, hooks.$onUpdate, key, value, old, schema)
   }
   if (isChange) tellAncestors(node)
 }
@@ -68,7 +73,7 @@ export function remove(node: ModelNode, key: string, admission: Admission): void
   const { isStored, ignoresReadonly } = admission.source
   const old = node.target[key]
   const tell = (hook: Hook | undefined, ...values: unknown[]): unknown =>
-    isStored ? undefined : fire(node, hook, key, ...values, schema)
+    isStored ? undefined : fireAside(node, hook, key, ...values, schema)
 
   if (tell(hooks.$onBeforeDelete, old) === false) return
   if (field.options.required) return refuse(field, NEEDED, admission)
@@ -132,7 +137,7 @@ function refuse(field: Field, fault: Fault, admission: Admission): void {
 function runBeforeHooks(node: ModelNode, key: string, given: unknown): unknown {
   const { hooks, schema } = node.definition
   const old = getOwn(node.target, key)
-  const value = answerOr(fire(node, hooks.$onBeforeSet, key, given, old, schema), given)
+  const value = answerOr(fireAside(node, hooks.$onBeforeSet, key, given, old, schema), given)
   if (!hooks.$onBeforeUpdate || old === undefined || isEqual(value, old)) return value
-  return answerOr(fire(node, hooks.$onBeforeUpdate, key, value, old, schema), value)
+  return answerOr(fireAside(node, hooks.$onBeforeUpdate, key, value, old, schema), value)
 }

@@ -50,24 +50,29 @@ export class SmartModel {
     defaults.settings = settings
   }
 
-  static create(name: string, schema: RawSchema, settings: Settings = {}): typeof SmartModel {
+  static create(name: string, schema: RawSchema, settings?: Settings): typeof SmartModel {
     // Messages are left out: the shared ones are looked up for each issue, since they may change.
     const shared = mergeSettings(
       BUILT_IN_SETTINGS,
       { ...defaults.settings, messages: {} },
       failIn(name),
     )
-    return createClass(SmartModel, name, schema, mergeSettings(shared, settings, failIn(name)))
+    return createClass(
+      SmartModel,
+      name,
+      schema,
+      mergeSettings(shared, settings ?? {}, failIn(name)),
+    )
   }
 
   static batch<T>(work: () => T): T {
     return batch(work)
   }
 
-  static $extend(name: string, schema: RawSchema = {}, settings: Settings = {}): typeof SmartModel {
+  static $extend(name: string, schema: RawSchema = {}, settings?: Settings): typeof SmartModel {
     const parent = definitionOf(this)
     // The parent's methods are inherited through its prototype.
-    const merged = mergeSettings({ ...parent.settings, methods: {} }, settings, failIn(name))
+    const merged = mergeSettings({ ...parent.settings, methods: {} }, settings ?? {}, failIn(name))
     return createClass(
       this,
       name,
@@ -155,7 +160,7 @@ export class SmartModel {
     const [path, listener, options] = (
       typeof args[0] === 'function' ? [undefined, ...args] : args
     ) as [string | Key[] | undefined, RuntimeListener?, SubscribeOptions?]
-    return subscribe(modelOf(this), path, listener, options)
+    return subscribe(modelOf(this), path, listener, options ?? {})
   }
 
   $copy(patch?: unknown): unknown {
@@ -228,7 +233,7 @@ function createClass(
     isInline,
     createInline,
     copyModel: clone,
-    inherited: findDefinition(Parent)?.schema,
+    parent: findDefinition(Parent),
   })
   return Class
 }

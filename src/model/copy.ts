@@ -36,7 +36,10 @@ function copyWith(original: ModelNode, changes: Data, admission: Admission): unk
         const value = isMerge ? copyWith(nested, given, admission) : given
         if (value === REFUSED) continue
         if (isMerge) keep(node, key, field.recheck(value, admission))
-        else initialise(node, field, key, value, admission)
+        else
+          initialise(node, field, key, value, admission, () =>
+            copyProperty(node, key, getOwn(stored, key), admission),
+          )
       }
     },
   )

@@ -19,6 +19,8 @@ export interface RuntimeClass {
 export interface Definition {
   readonly name: string
   readonly Class: RuntimeClass
+  /** Makes a bare instance, without the chain of constructors. None where a subclass has added one. */
+  readonly Target: (new () => object) | undefined
   readonly schema: RawSchema
   readonly settings: ResolvedSettings
   readonly fields: ReadonlyMap<string, Field>
@@ -47,8 +49,8 @@ export interface Blueprint extends Pick<
 > {
   readonly createInline: Site['createInline']
   readonly copyModel: Site['copyModel']
-  /** The schema of the model that is being extended. */
-  readonly inherited?: RawSchema
+  /** The model that is being extended. */
+  readonly parent: Definition | undefined
 }
 
 const definitions = new WeakMap<object, Definition>()
@@ -66,11 +68,12 @@ export function findDefinition(Class: unknown): Definition | undefined {
     if (Object.hasOwn(Subclass.prototype, key))
       throw schemaError(Class.name, key, 'a method has its name')
   }
-  return register({ ...parent, Class: Subclass })
+  return register({ ...parent, Class: Subclass, Target: undefined })
 }
 
 export function define(blueprint: Blueprint): void {
-  const { name, Class, schema, settings, createInline, copyModel, inherited = {} } = blueprint
+  const { name, Class, schema, settings, createInline, copyModel, parent } = blueprint
+  const inherited = parent?.schema ?? {}
   const siteFor = (key: string): Site => ({
     modelName: name,
     key,
@@ -118,6 +121,7 @@ export function define(blueprint: Blueprint): void {
   whole.subject.property = ''
   register({
     ...blueprint,
+    Target: parent && !parent.Target ? undefined : bareConstructor(Class),
     fields,
     fieldList,
     jsonFields: new Map([...fields, ...byJSONName(fieldList)]),
@@ -145,6 +149,13 @@ function register(
   }
   definitions.set(parts.Class, definition)
   return definition
+}
+
+/** Unlike `Object.create`, a constructor lets the engine learn how much room the instances need. */
+function bareConstructor({ prototype }: RuntimeClass): new () => object {
+  function Target(): void {}
+  Target.prototype = prototype
+  return Target as unknown as new () => object // TypeScript has no type for a function that constructs.
 }
 
 function byJSONName(fields: readonly Field[]): Map<string, Field> {

@@ -1,4 +1,5 @@
 import type { TreeNode } from '../tree/node.js'
+import { aside } from '../tree/tracking.js'
 
 const HOOK_NAMES = [
   '$onBeforeSet',
@@ -38,7 +39,13 @@ export function isInside(node: TreeNode): boolean {
 }
 
 export function fire(node: TreeNode, hook: Hook | undefined, ...args: unknown[]): unknown {
-  return hook && !isInside(node) ? inside(node, () => hook.apply(node.proxy, args)) : undefined
+  if (!hook || isInside(node)) return undefined
+  return inside(node, () => hook.apply(node.proxy, args))
+}
+
+/** For the hooks of a write. An effect that writes does not depend on what they read. */
+export function fireAside(node: TreeNode, hook: Hook | undefined, ...args: unknown[]): unknown {
+  return hook && aside(() => fire(node, hook, ...args), undefined)
 }
 
 /** A hook's answer replaces the value, unless it is `undefined`. `null` is an answer. */

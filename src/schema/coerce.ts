@@ -17,7 +17,8 @@ export function fromText(read: (text: string) => unknown): (value: unknown) => u
 export function parseNumber(text: string): number | Mismatch {
   if (!DECIMAL.test(text)) return new Mismatch('not a number: use only digits, a sign and a point')
   const number = Number(text)
-  const isInexact = /^[+-]?\d+(?:\.0*)?$/.test(text) && !Number.isSafeInteger(number)
+  // `1e21` is a round number by intent; many digits that no longer fit are an id that would change.
+  const isInexact = Math.abs(number) > Number.MAX_SAFE_INTEGER && /^[+-]?\d{16}/.test(text)
   return isInexact || !Number.isFinite(number) ? new Mismatch('too large to hold exactly') : number
 }
 

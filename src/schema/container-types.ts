@@ -44,6 +44,15 @@ export function unionType(members: Field[]): ValueType {
     name: members.map(({ type }) => type.name).join(' or '),
     members,
     holds: (value) => members.some(({ type }) => type.holds(value)),
+    coerce(value) {
+      // For the field's transform to see. A list or model is coerced later, by its own fields.
+      for (const { type } of others) {
+        if (type.item ?? type.members) break
+        const coerced = type.coerce ? type.coerce(value) : value
+        if (!(coerced instanceof Mismatch) && type.holds(coerced)) return coerced
+      }
+      return typeof value === 'string' && !value.trim() ? '' : value
+    },
     admit(value, admission, field) {
       const allowsNullish = others.length < members.length && members.length === 2
       if (isNullish(value) && members.some(({ type }) => type.name === String(value))) return value
@@ -55,18 +64,18 @@ export function unionType(members: Field[]): ValueType {
         return others[0].admit(value, admission)
       }
 
-      const { isProbing } = admission
+      const { probeStart } = admission
       const mark = admission.mark()
       const notes = admission.notes?.length ?? 0
       let admitted: unknown = REFUSED
-      admission.isProbing = true
+      admission.probeStart = mark.issues
       for (const member of members) {
         admitted = member.admit(value, admission)
         if (admitted !== REFUSED) break
         admission.rewind(mark)
         admission.notes?.splice(notes)
       }
-      admission.isProbing = isProbing
+      admission.probeStart = probeStart
       return admitted === REFUSED ? refuseType(field, value, admission) : admitted
     },
   }

@@ -70,11 +70,11 @@ export interface FieldOptions extends PlainOptions {
 
 export type Fallback = (value: unknown, issue: Issue) => unknown
 
-/** For each option, the results of `typeof` that it may have, or `''` for any. */
+/** For each option, the results of `typeof` that it may have (and `false`), or `''` for any. */
 export type OptionKinds = Readonly<Record<string, string>>
 
 const LIMIT = 'number bigint object string'
-const CONVERTERS = { name: 'string', read: 'function boolean', write: 'function boolean' }
+const CONVERTERS = { name: 'string', read: 'function false', write: 'function false' }
 
 export const TEXT_OPTIONS = { label: 'string', description: 'string', messages: 'object' }
 export const JSON_OPTIONS: OptionKinds = CONVERTERS
@@ -101,8 +101,8 @@ export const FIELD_OPTIONS: OptionKinds = {
   rule: 'object',
   match: 'object',
   oneOf: 'object',
-  json: 'object boolean',
-  db: 'object boolean',
+  json: 'object false',
+  db: 'object false',
   min: LIMIT,
   max: LIMIT,
   gt: LIMIT,
@@ -115,8 +115,11 @@ export function checkOptions(
   fail: (problem: string) => never,
 ): void {
   for (const [name, value] of Object.entries<unknown>({ ...options })) {
-    const kind = Object.hasOwn(kinds, name) ? kinds[name] : fail(`unknown option "${name}"`)
-    if (kind && value !== undefined && (value === null || !kind.includes(typeof value))) {
+    const kind = Object.hasOwn(kinds, name) ? (kinds[name] ?? '') : fail(`unknown option "${name}"`)
+    const isAllowed = kind.includes(
+      value === false && kind.includes('false') ? 'false' : typeof value,
+    )
+    if (kind && value !== undefined && (value === null || !isAllowed)) {
       fail(`"${name}" must be of type ${kind.replaceAll(' ', ' or ')}`)
     }
   }

@@ -1,8 +1,8 @@
 import { misuse } from '../errors/error.js'
 import { modelOf } from '../model/base.js'
 import type { AnyModel } from '../model/types/model.js'
-import { invert, onRollback, type Entry } from '../tree/journal.js'
-import { watch } from '../tree/touch.js'
+import { invert, isEntry, journal, onRollback, type Entry } from '../tree/journal.js'
+import { collectTouches, watch } from '../tree/touch.js'
 import { transactExactly } from './exact.js'
 import { Listeners } from './listeners.js'
 import { entriesUnder, replay } from './replay.js'
@@ -43,9 +43,15 @@ export function createHistory(
   const listeners = new Listeners()
   let lastWriteAt = -Infinity
 
-  const unwatch = watch(modelOf(model), (touch, all) => {
+  /** While an undo or redo is being announced, the step that it has filed. */
+  let reversal: Entry[] | undefined
+
+  const node = modelOf(model)
+  const unwatch = watch(node, (touch, all) => {
     const entries = entriesUnder(touch, all).filter((entry) => !replayed.has(entry))
     if (entries.length === 0) return
+    // What listeners write in answer to an undo is no new step, or undo might never get past it.
+    if (reversal) return entries.forEach((entry) => reversal?.push(entry))
     const now = Date.now()
     const joined = mergeWithin > 0 && now - lastWriteAt <= mergeWithin ? done.at(-1) : undefined
     if (joined) for (const entry of entries) joined.push(entry)
@@ -59,18 +65,26 @@ export function createHistory(
   const reverse = (from: Entry[][], to: Entry[][]): boolean => {
     const step = from.at(-1)
     if (!step) return false
-    transactExactly(() => {
-      const recorded = replay(step.map(invert).reverse())
-      for (const entry of recorded) replayed.add(entry)
-      from.pop()
-      to.push(recorded)
-      lastWriteAt = -Infinity
-      onRollback(() => {
-        to.pop()
-        from.push(step)
+    const unrecorded = journal.filter((entry) => isEntry(entry) && !replayed.has(entry))
+    if (collectTouches(unrecorded).some((touch) => touch.node === node)) {
+      throw misuse('cannot undo or redo in a batch that has already changed the model')
+    }
+    try {
+      transactExactly(() => {
+        const recorded = (reversal = replay(step.map(invert).reverse()))
+        for (const entry of recorded) replayed.add(entry)
+        from.pop()
+        to.push(recorded)
+        lastWriteAt = -Infinity
+        onRollback(() => {
+          to.pop()
+          from.push(step)
+        })
+        listeners.notify()
       })
-      listeners.notify()
-    })
+    } finally {
+      reversal = undefined
+    }
     return true
   }
 

@@ -1,11 +1,16 @@
 import { failure } from '../errors/error.js'
 import { assign, remove } from '../model/assign.js'
+import { clone } from '../model/construct.js'
 import { isWritten } from '../model/json.js'
 import { merge } from '../model/merge.js'
 import { findModel, ModelNode } from '../model/model-node.js'
 import type { Field } from '../schema/field.js'
-import { REFUSED, type Admission, type Source } from '../tree/admission.js'
+import { Admission, REFUSED, type Source } from '../tree/admission.js'
 import { edit } from '../tree/edit.js'
+import { entryFor } from '../tree/entries.js'
+import { record } from '../tree/journal.js'
+import { depthsAbove } from '../tree/limits.js'
+import { holdersOf } from '../tree/links.js'
 import { ListNode } from '../tree/list.js'
 import { nodeOf, type TreeNode } from '../tree/node.js'
 import { RecordNode } from '../tree/record.js'
@@ -51,7 +56,7 @@ export function write(root: ModelNode, tokens: string[], change: Write): void {
 }
 
 function writeBelow(root: TreeNode, tokens: string[], change: Write, untyped: Field): void {
-  const place = locate(root, tokens)
+  const place = locate(root, tokens, (holder, key, child) => unshare(root, holder, key, child))
   if (place.rest.length === 0) return writeAt(place, change)
 
   // The JSON of a converted value is patched as untyped data, and then read back whole.
@@ -61,14 +66,31 @@ function writeBelow(root: TreeNode, tokens: string[], change: Write, untyped: Fi
   writeAt(place, { op: 'replace', value: readAt({ node: scratch, key: 'value', rest: [] }) })
 }
 
-function locate(root: TreeNode, tokens: string[]): Place {
+/** In JSON, two places are two values. A write to one of them must leave the other as it is. */
+function unshare(root: TreeNode, holder: TreeNode, key: string, child: TreeNode): TreeNode {
+  if (
+    !child.isOwner() ||
+    child.parent ||
+    holdersOf(child).filter((other) => depthsAbove(other).has(root)).length < 2
+  )
+    return child
+  const copy = new Admission(undefined, STORED).conclude((admission) => clone(child, admission))
+  record(entryFor(holder, key, copy))
+  return nodeOf(copy) ?? child
+}
+
+function locate(
+  root: TreeNode,
+  tokens: string[],
+  enter?: (holder: TreeNode, key: string, child: TreeNode) => TreeNode,
+): Place {
   let node = root
   for (let index = 0; ; index++) {
     const key = keyFor(node, tokens[index] ?? '')
     if (index === tokens.length - 1) return { node, key, rest: [] }
     const value = getOwn(node.target, key)
     const child = nodeOf(value)
-    if (child && !isOpaque(value, node.slotAt(key))) node = child
+    if (child && !isOpaque(value, node.slotAt(key))) node = enter?.(node, key, child) ?? child
     else if (isOpaque(value, node.slotAt(key))) return { node, key, rest: tokens.slice(index + 1) }
     else throw patchError('the path leads nowhere')
   }

@@ -9,8 +9,8 @@ import {
 import { ABSENT, isRange, type Entry } from '../tree/journal.js'
 import type { TreeNode } from '../tree/node.js'
 import type { Touch } from '../tree/touch.js'
-import { EVERYTHING, KEYS, observers, readers, SUBTREE } from '../tree/tracking.js'
-import { isInTransaction, writeDepth } from '../tree/transaction.js'
+import { asideDepth, EVERYTHING, KEYS, observers, readers, SUBTREE } from '../tree/tracking.js'
+import { isInTransaction } from '../tree/transaction.js'
 
 type Cells = Map<string | symbol, Signal<unknown>>
 
@@ -21,7 +21,7 @@ const cellsByNode = new WeakMap<TreeNode, Cells>()
 const transactionsEnded = /* @__PURE__ */ signal(0)
 let isEndAwaited = false
 
-/** The write depth of the innermost run. Reads by the hooks and listeners that it sets off are deeper. */
+/** The `asideDepth` of the innermost run. Reads by the hooks and listeners that it sets off are deeper. */
 let trackedDepth: number | undefined
 
 /**
@@ -61,7 +61,7 @@ function track<T>(fn: () => T): T {
   const outer = trackedDepth
   observe()
   if (outer === undefined) readers.push(read)
-  trackedDepth = writeDepth
+  trackedDepth = asideDepth
   try {
     return fn()
   } finally {
@@ -72,7 +72,7 @@ function track<T>(fn: () => T): T {
 
 function read(node: TreeNode, key: string | symbol): void {
   const isData = typeof key === 'string' || key === KEYS || key === EVERYTHING || key === SUBTREE
-  if (!isData || writeDepth !== trackedDepth) return
+  if (!isData || asideDepth !== trackedDepth) return
   const cells: Cells = cellsByNode.get(node) ?? new Map<string | symbol, Signal<unknown>>()
   const cell = cells.get(key) ?? signal(valueAt(node, key))
   if (cells.size === 0) cellsByNode.set(node, cells)

@@ -4,7 +4,7 @@ import { ModelNode } from '../model/model-node.js'
 import type { AnyModel } from '../model/types/model.js'
 import type { Field } from '../schema/field.js'
 import { journal } from '../tree/journal.js'
-import { BUILDING, extrasOf, nodeOf, type TreeNode } from '../tree/node.js'
+import { BUILDING, extrasOf, nodeOf, type Slot, type TreeNode } from '../tree/node.js'
 import { copyLeaf } from '../tree/plain.js'
 import { collectTouches } from '../tree/touch.js'
 import { reportRead, SUBTREE } from '../tree/tracking.js'
@@ -48,14 +48,8 @@ function take(node: TreeNode, unsettled?: Set<TreeNode>): unknown {
     const child = nodeOf(value)
     if (!child) return copyLeaf(value)
     const branch = snapshotOf(child, unsettled)
-    // Every slot in a model's tree is a compiled field.
-    if (
-      child instanceof ModelNode &&
-      (node.slotAt(key) as Field).type.Class !== child.definition.Class &&
-      isObject(branch)
-    ) {
+    if (child instanceof ModelNode && isObject(branch) && !namesClassOf(node.slotAt(key), child))
       snapshotClasses.set(branch, child.definition)
-    }
     return branch
   }
 
@@ -64,4 +58,10 @@ function take(node: TreeNode, unsettled?: Set<TreeNode>): unknown {
   const data: Data = {}
   for (const key of Object.keys(target)) setOwn(data, key, copy(target[key], key))
   return Object.freeze(data)
+}
+
+function namesClassOf(slot: Slot, model: ModelNode): boolean {
+  let { type } = slot as Field // Every slot in a model's tree is a compiled field.
+  while (type.members?.length === 1) type = type.members[0]!.type // A lazy type, with its one member.
+  return type.Class === model.definition.Class
 }

@@ -13,8 +13,8 @@ export interface Change {
   oldValue: unknown
 }
 
-/** Everything that changed in and below a node, in the order of writing. */
-export function changesIn(touch: Touch): Change[] {
+/** Everything that changed in and below a node, in the order of writing. `along` leaves out the branches off that path. */
+export function changesIn(touch: Touch, along: readonly string[] = []): Change[] {
   const changes: Change[] = []
   if (touch.below.length === 0) {
     for (const entry of touch.entries) describe(entry, [], changes)
@@ -24,7 +24,9 @@ export function changesIn(touch: Touch): Change[] {
   const paths = new Map<Entry, Key[][]>()
   const visit = ({ entries: own, below }: Touch, path: Key[]): void => {
     for (const entry of own) if (!paths.get(entry)?.push(path)) paths.set(entry, [path])
-    for (const child of below) visit(child.touch, [...path, child.key])
+    const wanted = along[path.length]
+    for (const { key, touch: child } of below)
+      if (wanted === undefined || wanted === String(key)) visit(child, [...path, key])
   }
   visit(touch, [])
   for (const entry of [...paths.keys()].sort(byOrder)) {

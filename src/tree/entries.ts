@@ -1,5 +1,5 @@
 import type { Key } from '../errors/issue.js'
-import { ABSENT, type Entry, type RangeEntry } from './journal.js'
+import { ABSENT, journal, type Entry, type RangeEntry } from './journal.js'
 import type { TreeNode } from './node.js'
 import { isArray, isSame } from './values.js'
 
@@ -16,7 +16,7 @@ export function entryFor(node: TreeNode, key: Key, after: unknown): Entry {
   if (isListNode(node))
     return { order: 0, node, index: Number(key), before: [target[key]], after: [after] }
   const before = Object.hasOwn(target, key) ? target[key] : ABSENT
-  const keepsOrder = after === ABSENT && (node.size ?? 0) <= MAX_ORDERED_KEYS
+  const keepsOrder = after === ABSENT && (node.size ?? 0) <= MAX_ORDERED_KEYS && !isEmptying(node)
   const keyOrder = keepsOrder ? Object.keys(target) : undefined
   return { order: 0, node, key: String(key), before, after, keyOrder }
 }
@@ -40,4 +40,10 @@ export function entryForRange(
   if (before.length + after.length === 0) return undefined
   // A transform may have shortened the list since `index` was worked out.
   return { order: 0, node, index: Math.min(index + head, node.target.length), before, after }
+}
+
+/** In a run of deletions the first is undone last, so only it needs to know the order. */
+function isEmptying(node: TreeNode): boolean {
+  const last = journal.at(-1)
+  return typeof last === 'object' && last.node === node && last.after === ABSENT
 }

@@ -19,6 +19,10 @@ export const TOO_DEEP: Fault = {
   code: 'depth',
   detail: `is past the greatest depth: ${MAX_DEPTH} levels of nesting`,
 }
+export const NO_STACK: Fault = {
+  code: 'depth',
+  detail: 'is nested past the depth that the call stack has room for',
+}
 export const TOO_MANY = /* @__PURE__ */ limit(`only the first ${MAX_ISSUES} issues are listed`)
 
 /** Notices a small input that would unfold into a huge tree. */

@@ -3,7 +3,7 @@ import { changeData, editData } from './edit.js'
 import { entryFor } from './entries.js'
 import { ABSENT, attach } from './journal.js'
 import { TreeNode, type Slot } from './node.js'
-import { isSame, setOwn, type Data } from './values.js'
+import { getOwn, isObject, isSame, setOwn, type Data } from './values.js'
 
 /** An observed plain object: untyped data, or a map whose keys and values have a type. */
 export class RecordNode extends TreeNode<Data> {
@@ -35,12 +35,14 @@ export class RecordNode extends TreeNode<Data> {
 
   assign(key: string, value: unknown, admission: Admission): void {
     admission.key = key
-    const holds = (candidate: unknown): boolean =>
-      Object.hasOwn(this.target, key) && isSame(this.target[key], candidate)
-    if (typeof value === 'object' && holds(value)) return
+    if (isObject(value) && value === getOwn(this.target, key)) return
     const admitted = this.item.admit(value, admission)
-    if (admitted !== REFUSED && !holds(admitted))
-      changeData(entryFor(this, key, admitted), admission)
+    if (admitted !== REFUSED) this.store(key, admitted, admission)
+  }
+
+  store(key: string, admitted: unknown, admission: Admission): void {
+    if (Object.hasOwn(this.target, key) && isSame(this.target[key], admitted)) return
+    changeData(entryFor(this, key, admitted), admission)
   }
 
   delete(key: string, admission: Admission): void {

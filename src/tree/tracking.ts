@@ -30,3 +30,15 @@ export function reportRead(node: TreeNode, key: string | symbol, value?: unknown
   }
   return value
 }
+
+/** How many hooks, rules and listeners are running. What they read, the writer has not read. */
+export let asideDepth = 0
+
+export function aside<Argument, T>(work: (argument: Argument) => T, argument: Argument): T {
+  asideDepth++
+  try {
+    return work(argument)
+  } finally {
+    asideDepth--
+  }
+}

@@ -23,12 +23,19 @@ export function clamp(value: unknown, { code, params }: Issue): unknown {
     if (typeof value === 'bigint' && Number.isInteger(limit)) return BigInt(Number(limit))
     if (typeof value === 'number') return Number(limit)
     // `Decimal` and `DateOnly` are text, and a Date or BigInt field reads text too.
-    return typeof value === 'string' ? formatParam(limit) : limit
+    return typeof value === 'string'
+      ? formatParam(limit)
+      : value instanceof Date || typeof value === 'bigint'
+        ? limit
+        : value
   }
 
   // Nothing can make up for being too short.
   if (code === 'min') return value
   const length = Number(limit)
   if (typeof value === 'string') return [...value.slice(0, 2 * length)].slice(0, length).join('')
-  return isArray(value) || value instanceof Uint8Array ? value.slice(0, length) : value
+  // An item's issue is no reason to cut its list.
+  return (isArray(value) && params.unit === 'items') || value instanceof Uint8Array
+    ? value.slice(0, length)
+    : value
 }

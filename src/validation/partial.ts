@@ -1,5 +1,6 @@
 import type { Issue } from '../errors/issue.js'
 
+import { clone } from '../model/construct.js'
 import type { Definition } from '../model/definition.js'
 import { findModel, type ModelNode } from '../model/model-node.js'
 import { buildModel, toIssues } from '../model/parse.js'
@@ -16,7 +17,7 @@ export function collectingInto(issues: Issue[], source: Source): Source {
   return { ...source, skips }
 }
 
-/** Builds as much of a model as the payload allows. With any issue, it must not reach the app. */
+/** Builds as much of a model as the payload allows. It must not reach the app, and holds copies of any models in the payload, so as not to bind them by its rules. */
 export function buildPartial(
   definition: Definition,
   payload: unknown,
@@ -24,7 +25,11 @@ export function buildPartial(
 ): { model?: ModelNode; issues: Issue[] } {
   const issues: Issue[] = []
   try {
-    const model = buildModel(definition, payload, collectingInto(issues, source))
+    const model = buildModel(
+      definition,
+      payload,
+      collectingInto(issues, { ...source, copyModel: clone }),
+    )
     return { model: findModel(model), issues: withoutEchoes(issues) }
   } catch (error) {
     return { issues: withoutEchoes([...issues, ...toIssues(error, definition)]) }

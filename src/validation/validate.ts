@@ -1,7 +1,7 @@
 import { createIssue, type Issue, type Key } from '../errors/issue.js'
 import { definitionOf, modelOf } from '../model/base.js'
-import { findModel, type ModelNode } from '../model/model-node.js'
-import { parse } from '../model/parse.js'
+import type { ModelNode } from '../model/model-node.js'
+
 import type { AnyModelClass } from '../model/types/classes.js'
 import type { AnyModel } from '../model/types/model.js'
 import { findChecks, forEachModel, runChecks } from './checks.js'
@@ -37,7 +37,7 @@ export async function validate(
   const isChosen = ({ path }: { path: Key[] }): boolean => fields?.includes(String(path[0])) ?? true
 
   const { model, issues } = isClass
-    ? fromPayload(subject, second, fields)
+    ? buildPartial(definitionOf(subject), second, { isJSON: true })
     : fromInstance(modelOf(subject))
   // Without a model the payload failed as a whole, which is news for every field.
   const found = issues.filter((issue) => isChosen(issue) || (!model && issue.path.length === 0))
@@ -48,13 +48,6 @@ export async function validate(
 interface Candidate {
   model?: ModelNode
   issues: Issue[]
-}
-
-function fromPayload(Class: unknown, payload: unknown, fields: unknown): Candidate {
-  const definition = definitionOf(Class)
-  if (fields) return buildPartial(definition, payload, { isJSON: true })
-  const { value, issues = [] } = parse(definition, payload)
-  return { model: findModel(value), issues }
 }
 
 /** A model is valid already, except that a switched-off exception can leave a required field unset. */

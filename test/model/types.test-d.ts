@@ -70,6 +70,15 @@ test('a property has its read type', () => {
   expectTypeOf(post).toExtend<SmartModel>()
 })
 
+test('a schema may be kept in a variable, and a Function may have a default', () => {
+  const schema = { tags: [String], run: { type: Function, default: () => 1 } }
+  const Thing = SmartModel.create('Thing', {
+    ...schema,
+    inline: { type: Function, default: () => 1 },
+  })
+  expectTypeOf(new Thing({ tags: ['a'] }).tags).toEqualTypeOf<string[] | null | undefined>()
+})
+
 test('$get gives stored types, without computeds', () => {
   const plain = post.$get()
   expectTypeOf(plain.editedAt).toEqualTypeOf<Date | null>()

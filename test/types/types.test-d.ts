@@ -30,7 +30,7 @@ const Thing = SmartModel.create(
     state: {
       type: String,
       oneOf: ['open', 'closed'],
-      default: () => 'open' as const,
+      default: () => 'open',
       nullable: false,
     },
     email: { type: Email, required: true, default: 'a@example.com', transform: escapeHtml },
@@ -79,6 +79,11 @@ test('recursive models need no annotation', () => {
   const Folder = SmartModel.create('Folder', { name: String, children: [lazy(() => Folder)] })
   const folder = new Folder({ children: [{ children: [{ name: 'a' }] }] })
   expectTypeOf(folder.children?.[0]?.children?.[0]?.name).toEqualTypeOf<string | null | undefined>()
+
+  const Short = SmartModel.create('Short', { n: String, kids: [lazy(() => Short)] })
+  expectTypeOf(new Short({ kids: [{ n: 'a' }] }).kids?.[0]?.n).toEqualTypeOf<
+    string | null | undefined
+  >()
 
   const Tree = SmartModel.create('Tree', {
     n: Number,

@@ -20,7 +20,13 @@ import type { Class, Func } from './values.js'
  * parameter then captures the literal whole, with what the callbacks return.
  */
 
-export type Sketch<T> = { [K in keyof T]: T[K] | Sketch<T[K]> }
+export type Sketch<T> = { [K in keyof T]: T[K] | Sketch<T[K]> | Factory }
+
+/**
+ * Has TypeScript work out what `() => 'a'` returns at once, and keep the literal. Left for later,
+ * it would find the function in its own expected type, and give up.
+ */
+type Factory = () => '' | 0 | NonNullable<unknown> | null | undefined
 
 /** A conditional type, because only those are resolved while inference is still going on. */
 export type Expected<S, Inherited = unknown> = S extends unknown

@@ -47,20 +47,37 @@ type Leaf<T> = T extends StringConstructor
                   ? Instance
                   : unknown
 
-type ReadonlyLists<T> = T extends readonly (infer Item)[] ? readonly ReadonlyLists<Item>[] : T
+/** `[T]` is a list. A schema kept in a variable has lost its tuples, and there a list is the likelier. */
+type AsList<T> = T extends readonly [infer Item]
+  ? [Item]
+  : T extends (infer Item)[]
+    ? number extends T['length']
+      ? [Item]
+      : false
+    : false
 
-/** An ordinary array type, unless its items can be given in another form. */
-type ListOf<Item, Input, F> = 'immutable' extends F
-  ? readonly Item[]
-  : [Input] extends [ReadonlyLists<Item>]
-    ? Item[]
-    : List<Item, Input>
+/** The types whose values are given just as they are held. */
+type Literal =
+  | StringConstructor
+  | NumberConstructor
+  | BooleanConstructor
+  | { '~type': { input: string | number | boolean } & { value: string | number | boolean } }
+  | null
+  | undefined
+  | readonly Literal[]
+
+/** An ordinary array type, unless its items can be given in another form. Decided by the schema, so that a recursive item is not looked into. */
+type ListOf<Item, F> = 'immutable' extends F
+  ? readonly ValueOf<Item, F>[]
+  : [Item, Extract<F, 'coerce'>] extends [Literal, never]
+    ? ValueOf<Item, F>[]
+    : List<ValueOf<Item, F>, InputOf<Item, F>>
 
 /** What a field of type `T` holds. */
 export type ValueOf<T, F = never> = T extends AnyFunction
   ? InstanceOf<T>
-  : T extends readonly [infer Item]
-    ? ListOf<ValueOf<Item, F>, InputOf<Item, F>, F>
+  : AsList<T> extends [infer Item]
+    ? ListOf<Item, F>
     : T extends readonly (infer Member)[]
       ? ValueOf<Member, F>
       : T extends { '~type': { value: infer Value } }
@@ -76,7 +93,7 @@ type InstanceOf<T> = T extends { $hydrate: unknown } & Class<infer Instance> ? I
 /** What may be written to a field of type `T`. */
 export type InputOf<T, F = never> = T extends AnyFunction
   ? ClassInput<InstanceOf<T>, T, F>
-  : T extends readonly [infer Item]
+  : AsList<T> extends [infer Item]
     ? readonly InputOf<Item, F>[] | ('coerce' extends F ? InputOf<Item, F> : never)
     : T extends readonly (infer Member)[]
       ? InputOf<Member, F>
@@ -113,7 +130,7 @@ export type PlainOf<T> = T extends AnyFunction
       ? ReturnType<Instance['$get']>
       : Instance
     : never
-  : T extends readonly [infer Item]
+  : AsList<T> extends [infer Item]
     ? PlainOf<Item>[]
     : T extends readonly (infer Member)[]
       ? PlainOf<Member>
