@@ -5,6 +5,7 @@ import { assertMutable, READONLY, tellAncestors } from '../tree/edit.js'
 import { entryFor } from '../tree/entries.js'
 import { ABSENT, record } from '../tree/journal.js'
 import { isEqual } from '../tree/plain.js'
+import { transact } from '../tree/transaction.js'
 import { getOwn, isObject, isSame } from '../tree/values.js'
 import { answerOr, fireAside, isInside, type Hook } from './hooks.js'
 import type { ModelNode } from './model-node.js'
@@ -61,6 +62,25 @@ export function assign(
     if (isChange && old !== undefined) fireAside(node, hooks.$onUpdate, key, value, old, schema)
   }
   if (isChange) tellAncestors(node)
+}
+
+/** A short cut for the usual write, on which no step before the store has anything to do. */
+export function assignPlain(node: ModelNode, field: Field, value: unknown): boolean {
+  const { key } = field
+  const before = node.target[key]
+  const isPlain =
+    before !== undefined &&
+    field.takesAsItIs(value) &&
+    !field.options.readonly &&
+    !node.definition.interceptsWrites &&
+    !node.extras?.isFrozen
+  if (isPlain && before !== value) {
+    transact(() => {
+      record({ order: 0, node, key, before, after: value, keyOrder: undefined })
+      tellAncestors(node)
+    })
+  }
+  return isPlain
 }
 
 export function remove(node: ModelNode, key: string, admission: Admission): void {

@@ -1,4 +1,4 @@
-import { deliver, enqueue } from '../tree/queue.js'
+import { beginDelivery, enqueue, finishDelivery } from '../tree/queue.js'
 import { isInTransaction } from '../tree/transaction.js'
 
 /** Listeners that are called like a model's: in order, outside transactions, past one that throws. */
@@ -19,6 +19,6 @@ export class Listeners {
     for (const subscription of this.subscriptions) {
       enqueue(() => this.subscriptions.has(subscription) && subscription.listener())
     }
-    if (!isInTransaction()) deliver(() => {})
+    if (!isInTransaction() && beginDelivery()) finishDelivery()
   }
 }

@@ -1,5 +1,5 @@
 import type { Key } from '../errors/issue.js'
-import { ABSENT, byOrder, isRange, type Entry } from './journal.js'
+import { ABSENT, byOrder, isRange, type Entry, type KeyEntry } from './journal.js'
 import type { Touch } from './touch.js'
 import { isSame } from './values.js'
 
@@ -15,12 +15,11 @@ export interface Change {
 
 /** Everything that changed in and below a node, in the order of writing. `along` leaves out the branches off that path. */
 export function changesIn(touch: Touch, along: readonly string[] = []): Change[] {
-  const changes: Change[] = []
-  if (touch.below.length === 0) {
-    for (const entry of touch.entries) describe(entry, [], changes)
-    return changes
-  }
+  const only = touch.entries[0]
+  if (only && !isRange(only) && touch.entries.length === 1 && touch.below.length === 0)
+    return [keyChange(only, [only.key])]
 
+  const changes: Change[] = []
   const paths = new Map<Entry, Key[][]>()
   const visit = ({ entries: own, below }: Touch, path: Key[]): void => {
     for (const entry of own) if (!paths.get(entry)?.push(path)) paths.set(entry, [path])
@@ -35,14 +34,15 @@ export function changesIn(touch: Touch, along: readonly string[] = []): Change[]
   return changes
 }
 
+function keyChange({ before, after }: KeyEntry, path: Key[]): Change {
+  const value = after === ABSENT ? undefined : after
+  const oldValue = before === ABSENT ? undefined : before
+  const type = value === undefined ? 'remove' : oldValue === undefined ? 'add' : 'replace'
+  return { type, path, value, oldValue }
+}
+
 function describe(entry: Entry, path: Key[], changes: Change[]): void {
-  if (!isRange(entry)) {
-    const value = entry.after === ABSENT ? undefined : entry.after
-    const oldValue = entry.before === ABSENT ? undefined : entry.before
-    const type = value === undefined ? 'remove' : oldValue === undefined ? 'add' : 'replace'
-    changes.push({ type, path: [...path, entry.key], value, oldValue })
-    return
-  }
+  if (!isRange(entry)) return void changes.push(keyChange(entry, [...path, entry.key]))
   const { index, before, after } = entry
   for (let offset = 0; offset < Math.max(before.length, after.length); offset++) {
     const type = offset >= before.length ? 'add' : offset >= after.length ? 'remove' : 'replace'

@@ -11,24 +11,30 @@ let isDelivering = false
 
 /** Runs a job once no transaction is open, after the jobs that are already waiting. */
 export function enqueue(job: () => void): void {
-  queue.push(job)
+  // Pushing onto an empty array reserves room for many, and there is usually one.
+  if (queue.length === 0) queue = [job]
+  else queue.push(job)
 }
 
-/** Keeps a throwing job from stopping the others. The first error goes to the writer afterwards. */
+/** The first error goes to the writer, once every other job has run. */
+export function keepError(error: unknown): void {
+  thrown ??= { error }
+}
+
 export function attempt(job: () => void): void {
   try {
     job()
   } catch (error) {
-    thrown ??= { error }
+    keepError(error)
   }
 }
 
-/** Runs `announce` now, then the queue, unless an outer call is already working through it. */
-export function deliver(announce: () => void): void {
-  if (isDelivering) return attempt(announce)
-  isDelivering = true
-  attempt(announce)
+/** Returns false if a delivery is already under way, which will get to whatever is queued now. */
+export function beginDelivery(): boolean {
+  return !isDelivering && (isDelivering = true)
+}
 
+export function finishDelivery(): void {
   let lateCalls = 0
   for (let round = 0; queue.length > 0; round++) {
     const jobs = queue

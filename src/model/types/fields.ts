@@ -77,10 +77,4 @@ export type MustBeGiven<O> = O extends { required: true }
     : true
   : false
 
-export type IsReadonly<Entry, F> = 'immutable' extends F
-  ? true
-  : IsComputed<Entry> extends true
-    ? true
-    : OptionsOf<Entry> extends { readonly: true }
-      ? true
-      : false
+export type IsReadonly<Entry> = IsComputed<Entry> extends true ? true : OptionsOf<Entry> extends { readonly: true } ? true : false

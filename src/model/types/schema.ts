@@ -5,7 +5,6 @@ import type {
   Accepted,
   BareType,
   Held,
-  IsComputed,
   NotYetInferred,
   OptionsOf,
   Untransformed,
@@ -40,11 +39,24 @@ export type Expected<S, Inherited = unknown> = S extends unknown
 
 type ExpectedEntry<Entry, S> = unknown extends Entry
   ? ((model: StoredModel<S>) => unknown) | Partial<TypedOptions<NoOptions, unknown>>
-  : IsComputed<Entry> extends true
-    ? (model: StoredModel<S>) => unknown
-    : Entry extends BareType
-      ? ExpectedType<Entry>
-      : ExpectedOptions<Entry>
+  : Entry extends Opaque
+    ? unknown
+    : Entry extends Func
+      ? (model: StoredModel<S>) => unknown
+      : Entry extends readonly unknown[]
+        ? ExpectedType<Entry>
+        : IsOrdinary<Entry> extends true
+          ? unknown
+          : ExpectedOptions<Entry>
+
+/** Most fields have no callback and nothing wrong. Seeing that at once spares the compiler much work. */
+type IsOrdinary<Entry> = keyof Entry extends keyof PlainOptions | 'type'
+  ? Entry extends PlainOptions & { readonly type: Opaque }
+    ? Entry extends { default: infer Given }
+      ? Entry extends { oneOf: unknown } | { messages: unknown } ? false : [Entry['type'], Given] extends [StringConstructor, string] | [NumberConstructor, number] | [BooleanConstructor, boolean] ? true : false
+      : Entry extends { messages: unknown } ? false : true
+    : false
+  : false
 
 /** What is left of a class that is sketched on its own, outside a schema. */
 export type SketchedClass = { prototype: object }
