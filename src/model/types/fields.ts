@@ -77,4 +77,5 @@ export type MustBeGiven<O> = O extends { required: true }
     : true
   : false
 
-export type IsReadonly<Entry> = IsComputed<Entry> extends true ? true : OptionsOf<Entry> extends { readonly: true } ? true : false
+export type IsReadonly<Entry> =
+  IsComputed<Entry> extends true ? true : OptionsOf<Entry> extends { readonly: true } ? true : false

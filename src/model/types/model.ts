@@ -23,8 +23,12 @@ export type SchemaOf<Instance> = Instance extends {
   : { schema: unknown; flags: never }
 
 export type FieldKey<S> = { [K in keyof S]: IsComputed<S[K]> extends true ? never : K }[keyof S]
-type ReadonlyKey<S, F> = 'immutable' extends F ? keyof S : { [K in keyof S]: IsReadonly<S[K]> extends true ? K : never }[keyof S]
-type NeededKey<S> = { [K in keyof S]: MustBeGiven<OptionsOf<S[K]>> extends true ? K : never }[keyof S]
+type ReadonlyKey<S, F> = 'immutable' extends F
+  ? keyof S
+  : { [K in keyof S]: IsReadonly<S[K]> extends true ? K : never }[keyof S]
+type NeededKey<S> = {
+  [K in keyof S]: MustBeGiven<OptionsOf<S[K]>> extends true ? K : never
+}[keyof S]
 
 type Property<Entry, View, F> =
   IsComputed<Entry> extends true

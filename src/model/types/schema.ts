@@ -53,8 +53,17 @@ type ExpectedEntry<Entry, S> = unknown extends Entry
 type IsOrdinary<Entry> = keyof Entry extends keyof PlainOptions | 'type'
   ? Entry extends PlainOptions & { readonly type: Opaque }
     ? Entry extends { default: infer Given }
-      ? Entry extends { oneOf: unknown } | { messages: unknown } ? false : [Entry['type'], Given] extends [StringConstructor, string] | [NumberConstructor, number] | [BooleanConstructor, boolean] ? true : false
-      : Entry extends { messages: unknown } ? false : true
+      ? Entry extends { oneOf: unknown } | { messages: unknown }
+        ? false
+        : [Entry['type'], Given] extends
+              | [StringConstructor, string]
+              | [NumberConstructor, number]
+              | [BooleanConstructor, boolean]
+          ? true
+          : false
+      : Entry extends { messages: unknown }
+        ? false
+        : true
     : false
   : false
 
