@@ -24,7 +24,7 @@ const FORMATS: Record<string, JSONSchema> = {
 
 const BOUNDS = { min: 'minimum', max: 'maximum', gt: 'exclusiveMinimum', lt: 'exclusiveMaximum' }
 
-export const hasBounds = (constraints: readonly Constraint[]): boolean =>
+const hasBounds = (constraints: readonly Constraint[]): boolean =>
   constraints.some(({ code }) => code in BOUNDS)
 
 /** The schema of a type that has no types inside it. */

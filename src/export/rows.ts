@@ -1,6 +1,7 @@
 import { thrownFault } from '../errors/issue.js'
 import { definitionOf, modelOf } from '../model/base.js'
-import { admitRoot, initialise, instantiate } from '../model/construct.js'
+import { admitRoot } from '../model/admit-root.js'
+import { initialise, instantiate } from '../model/construct.js'
 import type { Definition } from '../model/definition.js'
 import { modelToJSON, valueToJSON } from '../model/json.js'
 import type { ModelNode } from '../model/model-node.js'

@@ -1,6 +1,6 @@
 import { assign, remove } from '../model/assign.js'
 import { findDefinition, type Definition } from '../model/definition.js'
-import { canMerge, identityOf, toIdentity } from '../model/merge.js'
+import { canMerge, identityOf, toIdentity } from '../model/identity.js'
 import { findModel, ModelNode } from '../model/model-node.js'
 import type { Admission } from '../tree/admission.js'
 import { ListNode } from '../tree/list.js'

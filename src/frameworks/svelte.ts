@@ -55,5 +55,5 @@ export function toStore<T extends AnyModel | Pick<Draft, 'subscribe' | 'dirty'>>
     update: (updater: (value: T) => T) => set(updater(subject)),
     [Symbol.observable ?? '@@observable']: () => store,
   }
-  return store as unknown as ModelStore<T> // The interop key is only known at run time.
+  return store
 }

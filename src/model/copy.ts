@@ -2,9 +2,10 @@ import { REFUSED, APP, type Admission } from '../tree/admission.js'
 import { contentsOf } from '../tree/plain.js'
 import { getOwn, isPlainObject, type Data } from '../tree/values.js'
 import { findUndeclared } from './assign.js'
-import { admitRoot, copyProperty, initialise, instantiate, keep } from './construct.js'
+import { admitRoot } from './admit-root.js'
+import { copyProperty, initialise, instantiate, keep } from './construct.js'
 import { findModel, type ModelNode } from './model-node.js'
-import { canMerge } from './merge.js'
+import { canMerge } from './identity.js'
 import { openPayload } from './payload.js'
 
 /** A deep copy with some values changed. Only those go through hooks and transforms. */

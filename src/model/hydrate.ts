@@ -2,7 +2,7 @@ import { failure, misuse, SmartModelError } from '../errors/error.js'
 import { REFUSED, type Source } from '../tree/admission.js'
 import { nodeOf } from '../tree/node.js'
 import { isArray, isObject } from '../tree/values.js'
-import { admitRoot } from './construct.js'
+import { admitRoot } from './admit-root.js'
 import type { Definition } from './definition.js'
 import { admitPayload, buildModel } from './parse.js'
 

@@ -1,4 +1,4 @@
-import type { Field } from '../schema/field.js'
+import { fieldOf, type Field } from '../schema/field.js'
 import { nodeOf, type Slot } from '../tree/node.js'
 import { contentsOf, mapContents } from '../tree/plain.js'
 import { isNullish, setOwn, type Data } from '../tree/values.js'
@@ -39,8 +39,11 @@ export function converterFor(
   value: unknown,
   slot: Slot,
 ): ((value: unknown) => unknown) | undefined {
-  // Every slot in a model's tree is a compiled field.
-  return (slot as Field).layersFor(value).find(({ json }) => json.write)?.json.write || undefined
+  return (
+    fieldOf(slot)
+      .layersFor(value)
+      .find(({ json }) => json.write)?.json.write || undefined
+  )
 }
 
 export function valueToJSON(stored: unknown, slot: Slot, writeModel = callToJSON): unknown {

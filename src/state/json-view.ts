@@ -1,10 +1,11 @@
 import { failure } from '../errors/error.js'
 import { assign, remove } from '../model/assign.js'
 import { clone } from '../model/construct.js'
+import { findDefinition } from '../model/definition.js'
 import { isWritten } from '../model/json.js'
 import { merge } from '../model/merge.js'
 import { findModel, ModelNode } from '../model/model-node.js'
-import type { Field } from '../schema/field.js'
+import { fieldOf, type Field } from '../schema/field.js'
 import { Admission, REFUSED, type Source } from '../tree/admission.js'
 import { edit } from '../tree/edit.js'
 import { entryFor } from '../tree/entries.js'
@@ -132,8 +133,8 @@ function writeAt({ node, key }: Place, change: Write): void {
   const exists =
     node instanceof ListNode ? Number(key) < node.size : getOwn(node.target, key) !== undefined
   if (change.op !== 'add' && !exists) throw patchError('the path leads nowhere')
-  // Every slot in a model's tree is a compiled field.
-  const values = change.op === 'remove' ? [] : [toGiven(change.value, node.slotAt(key) as Field)]
+
+  const values = change.op === 'remove' ? [] : [toGiven(change.value, fieldOf(node.slotAt(key)))]
 
   edit(node, STORED_JSON, (admission) => {
     if (node instanceof ListNode)
@@ -146,7 +147,11 @@ function writeAt({ node, key }: Place, change: Write): void {
 
 /** A model that moves stays the same instance, with its listeners and the fields that JSON omits. */
 function toGiven({ json, stored }: Found, field: Field): unknown {
-  const keepsInstance = findModel(stored) && field.type.holds(stored) && !field.json.read
+  const keepsInstance =
+    findModel(stored) &&
+    field.type.holds(stored) &&
+    field.layersFor(stored).some(({ type }) => findDefinition(type.Class)) &&
+    !field.json.read
   return keepsInstance ? stored : json
 }
 

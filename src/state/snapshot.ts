@@ -2,7 +2,7 @@ import { modelOf } from '../model/base.js'
 import type { Definition } from '../model/definition.js'
 import { ModelNode } from '../model/model-node.js'
 import type { AnyModel } from '../model/types/model.js'
-import type { Field } from '../schema/field.js'
+import { fieldOf } from '../schema/field.js'
 import { journal } from '../tree/journal.js'
 import { BUILDING, extrasOf, nodeOf, type Slot, type TreeNode } from '../tree/node.js'
 import { copyLeaf } from '../tree/plain.js'
@@ -61,7 +61,7 @@ function take(node: TreeNode, unsettled?: Set<TreeNode>): unknown {
 }
 
 function namesClassOf(slot: Slot, model: ModelNode): boolean {
-  let { type } = slot as Field // Every slot in a model's tree is a compiled field.
+  let { type } = fieldOf(slot)
   while (type.members?.length === 1) type = type.members[0]!.type // A lazy type, with its one member.
   return type.Class === model.definition.Class
 }

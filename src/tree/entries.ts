@@ -6,7 +6,7 @@ import { isArray, isSame } from './values.js'
 /** Listing the keys of a larger object at every deletion would make emptying it quadratic. */
 const MAX_ORDERED_KEYS = 256
 
-export function isListNode(node: TreeNode | undefined): node is TreeNode<unknown[]> {
+function isListNode(node: TreeNode | undefined): node is TreeNode<unknown[]> {
   return isArray(node?.target)
 }
 

@@ -20,7 +20,7 @@ export const Bytes: Type<Uint8Array, Uint8Array | string> = /* @__PURE__ */ deri
   },
 )
 
-export function toBase64(bytes: unknown): string {
+function toBase64(bytes: unknown): string {
   const all = bytes as Uint8Array // Only `Bytes` fields are written with this.
   let binary = ''
   // In pieces, since each byte is an argument.

@@ -1,0 +1,36 @@
+import { Admission, type Source } from '../tree/admission.js'
+import { isEntry, journal } from '../tree/journal.js'
+import { nodeOf, type TreeNode } from '../tree/node.js'
+import { findBrokenRules } from '../tree/settle.js'
+import { collectTouches } from '../tree/touch.js'
+import { isRehearsing, transact } from '../tree/transaction.js'
+import type { Definition } from './definition.js'
+
+/** Runs an admission that makes new models, all or nothing, and throws its issues. */
+export function admitRoot(
+  definition: Definition,
+  source: Source,
+  work: (admission: Admission) => unknown,
+): object {
+  return transact(() => {
+    const start = journal.length
+    // Without an issue, which `conclude` would have thrown, the work has made its models.
+    const made = new Admission(undefined, source, definition.name).conclude(work) as object
+    if (journal.length > start && !isRehearsing()) keepStartingState([made].flat(), start, source)
+    return made
+  })
+}
+
+/** How new models came to be is not a change: no commit reports it, and no rollback takes it back. */
+function keepStartingState(models: object[], start: number, source: Source): void {
+  const roots = new Set(models.map(nodeOf))
+  const isOwn = (node: TreeNode): boolean => (node.parent ? isOwn(node.parent) : roots.has(node))
+  const entries = journal.slice(start).filter(isEntry)
+  const [broken] = findBrokenRules(
+    collectTouches(entries.filter(({ node }) => isOwn(node))),
+    source,
+  )
+  if (broken && !source.skips?.(broken.issues)) throw broken.toError()
+  for (const step of journal.splice(start))
+    if (isEntry(step) && !isOwn(step.node)) journal.push(step)
+}
