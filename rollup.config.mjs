@@ -70,6 +70,9 @@ export default [
   {
     input: entries,
     external,
+    onwarn(warning) {
+      throw new Error(warning.message)
+    },
     plugins: [compile()],
     output: [modules('esm', 'js'), modules('cjs', 'cjs')],
   },

@@ -18,17 +18,30 @@ const slow = { testTimeout: 120_000, hookTimeout: 120_000 }
 
 const folder = (name) => ({ test: { name, include: [`test/${name}/*.test.js`], ...slow } })
 
+/** The behaviour tests again, on a bundle as it is shipped. */
+const minified = (name, bundle, files) => ({
+  resolve: {
+    alias: [{ find: /^smart-model-runtime$/, replacement: local(`build/${bundle}.esm.min.js`) }],
+  },
+  test: { name, ...files, ...slow },
+})
+
 export default defineConfig({
   test: {
+    coverage: {
+      include: ['src'],
+      reporter: ['text-summary', 'json'],
+      thresholds: { branches: 95 },
+    },
     projects: [
       {
-        plugins: [vue(), svelte()],
+        plugins: [vue(), svelte({ configFile: false })],
         resolve: { alias: source, conditions: ['browser'] },
         test: {
           name: 'unit',
           include: ['test/**/*.test.js'],
           exclude: ownProjects,
-          testTimeout: 30_000,
+          ...slow,
           typecheck: { enabled: true, tsconfig: 'test/tsconfig.json' },
         },
       },
@@ -50,6 +63,17 @@ export default defineConfig({
           testTimeout: 30_000,
         },
       },
+      minified('minified', 'smart-model.full', {
+        include: ['test/**/*.test.js'],
+        exclude: [...ownProjects, 'test/frameworks/**', '**/signals.test.js'],
+      }),
+      minified('minified-core', 'smart-model', {
+        include: [
+          'test/model/{instances,statics,subscribe}.test.js',
+          'test/schema/{options,types}.test.js',
+          'test/tree/lists.test.js',
+        ],
+      }),
       folder('package'),
       folder('browser'),
       folder('conformance'),

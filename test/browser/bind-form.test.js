@@ -1,4 +1,4 @@
-/* global SmartModel, model, form, submitted, unbind */
+/* global SmartModel, thing, form, submitted, unbind */
 import { resolve } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { BROWSERS, eventually, fill, servePage, useBrowser } from '../support/browser.js'
@@ -38,7 +38,7 @@ function setUp() {
     file: File,
     comments: [{ text: { type: String, max: 3 } }],
   })
-  window.model = new Thing({
+  window.thing = new Thing({
     title: 'Hello',
     count: 1,
     day: '2024-03-05',
@@ -50,9 +50,9 @@ function setUp() {
     tags: ['a', 'c'],
   })
   window.submitted = []
-  window.form = SmartModel.draft(model)
+  window.form = SmartModel.draft(thing)
   window.unbind = SmartModel.bindForm(document.forms[0], form, {
-    onSubmit: (saved) => submitted.push(saved === model),
+    onSubmit: (saved) => submitted.push(saved === thing),
   })
 }
 
@@ -81,7 +81,7 @@ describe.each(BROWSERS)('bindForm in %s', (name) => {
     )
     await page.evaluate(
       () =>
-        void model.$put({
+        void thing.$put({
           title: 'New',
           at: '2024-01-01T00:00Z',
           sizes: [1],
@@ -112,14 +112,14 @@ describe.each(BROWSERS)('bindForm in %s', (name) => {
     await page.type('#name', 'Ada')
     await page.type('#proto', 'x')
     await (await page.$('#file')).uploadFile(resolve('LICENSE'))
-    expect(await page.evaluate(() => model.$version)).toBe(0)
+    expect(await page.evaluate(() => thing.$version)).toBe(0)
     await page.click('#go')
 
     await eventually(() => page.evaluate(() => submitted)).toEqual([true])
     expect(
       JSON.parse(
         await page.evaluate(() =>
-          JSON.stringify({ ...model.toJSON(), file: model.file.name, polluted: {}.polluted }),
+          JSON.stringify({ ...thing.toJSON(), file: thing.file.name, polluted: {}.polluted }),
         ),
       ),
     ).toEqual({
@@ -161,7 +161,7 @@ describe.each(BROWSERS)('bindForm in %s', (name) => {
     await page.keyboard.type('a')
     expect(await state()).toEqual(['', null, 'hint'])
     expect(
-      await page.evaluate(() => [document.images.length, submitted.length, model.$version]),
+      await page.evaluate(() => [document.images.length, submitted.length, thing.$version]),
     ).toEqual([0, 0, 0])
   })
 
@@ -170,7 +170,7 @@ describe.each(BROWSERS)('bindForm in %s', (name) => {
     await page.focus('#title')
     await page.$eval('#title', (control) => control.setSelectionRange(2, 2))
     await page.keyboard.type('  x')
-    await page.evaluate(() => void model.count++)
+    await page.evaluate(() => void thing.count++)
     expect([await read('#title'), await read('#title', 'selectionStart')]).toEqual(['He  xllo', 5])
 
     await page.focus('#name')
@@ -189,7 +189,7 @@ describe.each(BROWSERS)('bindForm in %s', (name) => {
     await (ime
       ? ime.send('Input.imeSetComposition', { text: 'に', selectionStart: 1, selectionEnd: 1 })
       : dispatch('compositionstart', 'に'))
-    await page.evaluate(() => void (model.author = { name: 'From elsewhere' }))
+    await page.evaluate(() => void (thing.author = { name: 'From elsewhere' }))
     expect(await read('#name')).toBe('に')
     await (ime
       ? ime.send('Input.insertText', { text: '日本' })
@@ -200,7 +200,7 @@ describe.each(BROWSERS)('bindForm in %s', (name) => {
   test('binds controls that come later, until it is unbound', async () => {
     const { page, read } = await start()
     await page.evaluate(() => {
-      model.comments = [{ text: 'one' }]
+      thing.comments = [{ text: 'one' }]
       document.forms[0].insertAdjacentHTML(
         'afterbegin',
         '<input id="c0" name="comments.0.text"><input id="c1" name="comments.1.text">',

@@ -177,9 +177,9 @@ test.each([
   [{ coerce: true }],
   [{ json: { read: String } }],
   [{ type: String, match: /a/i }],
-  [{ type: String, match: /\-/ }],
+  [{ type: String, match: /a{/ }],
   [{ type: Date, min: new Date(0) }],
-  [{ type: library.Decimal, min: 0 }], // eslint-disable-line no-useless-escape -- not valid as Unicode
+  [{ type: library.Decimal, min: 0 }],
   [Map],
   [defineType('Even', () => true)],
   [mapOf(String, Number)],

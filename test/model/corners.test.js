@@ -173,9 +173,11 @@ test('a path listener from a batch that was rolled back misses nothing', () => {
   const post = createPost()
   let heard
   refusal(() =>
-    SmartModel.batch(
-      () => (post.views = 1) && (heard = listen(post, 'views')) && (post.title = ''),
-    ),
+    SmartModel.batch(() => {
+      post.views = 1
+      heard = listen(post, 'views')
+      post.title = ''
+    }),
   )
   post.views = 1
   expect(heard).toEqual([['views', 1]])

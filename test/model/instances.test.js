@@ -268,7 +268,7 @@ describe('$put, $patch, $delete and batch', () => {
     const heard = listen(a)
     const result = SmartModel.batch(() => {
       a.views = 1
-      refusal(() => SmartModel.batch(() => (b.views = 1) && (a.title = '')))
+      refusal(() => SmartModel.batch(() => [(b.views = 1), (a.title = '')]))
       a.views = 2
       return heard.length
     })

@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { fuzzOptions } from '../support/fuzz.js'
 import { codeOf, Comment, createPost, listen, make } from '../support/helpers.js'
 
 test('a list is a real array', () => {
@@ -39,7 +40,7 @@ test('every method does what a plain array does, and notifies at most once', () 
         expect(heard.splice(0)).toHaveLength(plain.join() === before ? 0 : 1)
       }
     }),
-    { seed: 1 },
+    fuzzOptions(100),
   )
 })
 

@@ -18,7 +18,7 @@ function element(tag, properties, ...children) {
 }
 
 function add(issue, form = draft(issue)) {
-  const row = element('button', { type: 'button', onclick: () => open(issue) })
+  const row = element('button', { type: 'button', onclick: () => edit(issue) })
   const history = createHistory(issue)
   const render = () => {
     const labels = issue.labels.map((label) => element('span', { className: 'label' }, label))
@@ -40,7 +40,7 @@ function add(issue, form = draft(issue)) {
 }
 
 /** Without an issue, the editor makes a new one. */
-function open(issue) {
+function edit(issue) {
   closeEditor()
   current = issue
   const unbind = bindForm(byId('editor'), opened.get(issue)?.form ?? Issue, { onSubmit })
@@ -58,7 +58,7 @@ async function onSubmit(issue, form) {
   await save(issue, form)
   if (opened.has(issue) || issues.isDirty(issue)) return
   add(issue, form)
-  open(issue)
+  edit(issue)
 }
 
 async function save(issue, form = opened.get(issue).form) {
@@ -112,7 +112,7 @@ function logPatch(issue, { op, path, value }) {
 byId('undo').onclick = () => travel('undo')
 byId('redo').onclick = () => travel('redo')
 byId('new').onclick = () => {
-  open()
+  edit()
   byId('title').focus()
 }
 
@@ -140,7 +140,7 @@ document.addEventListener('keydown', (event) => {
 issues.list().then(
   (list) => {
     list.forEach((issue) => add(issue))
-    open(list[0])
+    edit(list[0])
     byId('status').textContent = 'All changes saved'
   },
   () => (byId('status').textContent = 'The issues could not be loaded'),
