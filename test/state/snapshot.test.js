@@ -1,4 +1,4 @@
-import SmartModel, { Bytes, restore, snapshot } from 'smart-model-runtime'
+import SmartModel, { Bytes, createHistory, restore, snapshot } from 'smart-model-runtime'
 import { expect, test, vi } from 'vitest'
 import {
   Author,
@@ -99,4 +99,27 @@ test('restore knows the class of a model that its field does not name', () => {
     data: [createPost()],
   })
   expect(restore(Box, snapshot(box)).$equals(box)).toBe(true)
+})
+
+test('it catches up with several commits, in a list that stayed or was out for a while', () => {
+  const post = createPost()
+  const [first, second] = post.comments
+  const texts = () => snapshot(post).comments.map(({ text }) => text)
+  texts()
+  first.text = 'a'
+  second.text = 'b'
+  expect(texts()).toEqual(['a', 'b'])
+
+  first.text = 'c'
+  post.comments.reverse()
+  second.text = 'd'
+  expect(texts()).toEqual(['d', 'c'])
+
+  const history = createHistory(post)
+  post.comments = []
+  first.text = 'e'
+  history.undo()
+  second.text = 'f'
+  expect(texts()).toEqual(['f', 'e'])
+  expect(Object.isFrozen(snapshot(post).comments)).toBe(true)
 })
