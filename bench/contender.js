@@ -11,10 +11,10 @@ const figures = {}
 
 // First, while no earlier garbage can be freed in the middle of it.
 figures.memory =
-  memory(() => {
+  (await memory(() => {
     const held = hydrate(createPosts())
     return readAll(held) && held
-  }) / POSTS
+  })) / POSTS
 
 // The figures only count if the contender holds the data that it was given.
 assert.deepEqual(hydrate(createPosts()).map(toPlain), data)

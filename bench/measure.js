@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { Bench } from 'tinybench'
 
 /** The median time of `work`, in nanoseconds for each of its `count` operations. */
@@ -14,13 +15,18 @@ export function time(work, count, { rounds = 7 } = {}) {
 }
 
 /** The bytes that stay on the heap while what `create` returns is held. */
-export function memory(create) {
-  const heap = () => {
-    for (let pass = 0; pass < 3; pass++) globalThis.gc()
-    return process.memoryUsage().heapUsed
-  }
-  const before = heap()
+export async function memory(create) {
+  const before = await settledHeap()
   const held = create()
-  const bytes = heap() - before
+  const bytes = (await settledHeap()) - before
   return held && bytes
+}
+
+/** Until the task ends, WeakRefs and the engine's background compiler keep garbage alive. */
+async function settledHeap() {
+  for (let pass = 0; pass < 3; pass++) {
+    await sleep(50)
+    globalThis.gc()
+  }
+  return process.memoryUsage().heapUsed
 }

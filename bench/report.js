@@ -9,7 +9,11 @@ const WORKS = {
   memory: 'Memory (bytes a post)',
 }
 
-const number = (value) => value.toLocaleString('en', { maximumFractionDigits: value < 10 ? 1 : 0 })
+const number = (value) =>
+  value.toLocaleString(
+    'en',
+    value < 100 ? { maximumSignificantDigits: value < 1 ? 2 : 3 } : { maximumFractionDigits: 0 },
+  )
 const table = (header, rows) =>
   [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')
 const atLeast = (work, value, target) => [
@@ -26,7 +30,7 @@ const atMost = (work, value, target) => [
 ]
 
 /** The figures as Markdown. */
-export function writeReport(figures, { growth, editOne }, typeCheck) {
+export function writeReport(figures, { growth, editOne, zodGrowth, nextGrowth }, typeCheck) {
   const ours = figures.SmartModel
   const ratio = (name, work) => figures[name][work] / ours[work]
   const rivals = Object.keys(figures).filter(
@@ -105,5 +109,6 @@ export function writeReport(figures, { growth, editOne }, typeCheck) {
     'Where a contender, other than the two floors, beats SmartModel:',
     beaten.join('\n') || '- Nowhere',
     table(['Target', 'Figure', 'Aim', 'Met'], targets),
+    `At 10 times the size, zod alone takes ${number(zodGrowth)} times the time to parse. From 30,000 posts to 300,000, SmartModel takes ${number(nextGrowth)} times the time to hydrate.`,
   ].join('\n\n')
 }

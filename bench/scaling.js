@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict'
 import SmartModel, { onPatch } from 'smart-model-runtime'
 import { Author, Blog, Post } from './contenders/smart-model.js'
+import zod from './contenders/zod.js'
 import { createPosts, POSTS } from './data.js'
 import { memory, time } from './measure.js'
 
@@ -46,18 +47,19 @@ const works = {
 
 async function measure(name, size) {
   const posts = createPosts(size)
-  // What a WeakRef points at stays until the task ends, so each figure gets a task of its own.
-  const nextTask = () => new Promise((resolve) => setTimeout(resolve))
-  await nextTask()
-  const bytes = memory(() => {
+  const bytes = await memory(() => {
     const work = works[name](posts)
     return [work, work()]
   })
-  await nextTask()
-  return {
-    bytes,
-    nanoseconds: time(works[name](posts), 1, { rounds: 9 }),
-  }
+  return { bytes, nanoseconds: time(works[name](posts), 1, { rounds: 9 }) }
+}
+
+function hydrateGrowth(hydrate, size) {
+  const [small, large] = [size, size * 10].map((count) => {
+    const posts = createPosts(count)
+    return time(() => hydrate(posts), 1, { rounds: 3 })
+  })
+  return large / small
 }
 
 const growth = {}
@@ -65,4 +67,12 @@ for (const name of Object.keys(works)) {
   const [small, large] = [await measure(name, POSTS), await measure(name, POSTS * 10)]
   growth[name] = { time: large.nanoseconds / small.nanoseconds, memory: large.bytes / small.bytes }
 }
-console.log(JSON.stringify({ growth, editOne: editOne(100_000) / editOne(1000) }))
+console.log(
+  JSON.stringify({
+    growth,
+    editOne: editOne(100_000) / editOne(1000),
+    // These two tell the garbage collector's share of the growth from ours.
+    zodGrowth: hydrateGrowth(zod.hydrate, POSTS),
+    nextGrowth: hydrateGrowth(Post.$hydrate, POSTS * 10),
+  }),
+)
