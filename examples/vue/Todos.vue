@@ -3,7 +3,7 @@
 import { useDraft } from 'smart-model-runtime/vue'
 
 const { list } = defineProps({ list: { type: Object, required: true } })
-const form = useDraft(list)
+const form = useDraft(() => list)
 </script>
 
 <template>

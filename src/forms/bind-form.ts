@@ -1,14 +1,11 @@
 import { misuse, SmartModelError } from '../errors/error.js'
 import type { AnyModelClass, Infer } from '../model/types/classes.js'
 import type { AnyModel } from '../model/types/model.js'
-import { transact } from '../tree/transaction.js'
-import { isSame } from '../tree/values.js'
-import { resolvePath } from '../validation/paths.js'
-import { findControls, isChoice, readControl, writeControl, type Control } from './controls.js'
+import { BoundControls } from './bound-controls.js'
 import type { DraftState } from './draft-state.js'
 import { createDraft, stateOf, type Draft } from './draft.js'
 import { ErrorDisplay } from './error-display.js'
-import { isWithin, readPath, writePath } from './paths.js'
+import { isWithin } from './paths.js'
 
 /** Options for `bindForm`. */
 export interface BindOptions<M extends AnyModel = AnyModel> {
@@ -42,14 +39,13 @@ const RELEASES = ['mouseup', 'dragend', 'keydown']
 
 class Binding {
   private readonly display: ErrorDisplay
-  /** What each control last gave or was given. While that stands, its text and caret are left alone. */
-  private shown = new WeakMap<Control, { name: string; value: unknown }>()
+  private readonly controls: BoundControls
   private readonly blurred = new Set<string>()
-  private composing: EventTarget | null = null
   private generation: number
   private isPressed = false
   private isSubmitted = false
   private isSubmitting = false
+  private isSubmitWaiting = false
   private isBound = true
 
   constructor(
@@ -58,19 +54,20 @@ class Binding {
     private readonly state: DraftState,
     private readonly onSubmit: BindOptions['onSubmit'],
   ) {
+    this.controls = new BoundControls(form, state)
     this.display = new ErrorDisplay(form)
     this.generation = state.generation
   }
 
   bind(): () => void {
-    const { form } = this
+    const { form, controls } = this
     const handlers = Object.entries<(event: Event) => void>({
-      input: (event) => this.take(event),
-      change: (event) => this.take(event),
-      compositionstart: ({ target }) => (this.composing = target),
+      input: (event) => controls.takeFrom(event),
+      change: (event) => controls.takeFrom(event),
+      compositionstart: ({ target }) => (controls.composing = target),
       compositionend: (event) => {
-        this.composing = null
-        this.take(event)
+        controls.composing = null
+        controls.takeFrom(event)
       },
       focusout: (event) => this.leave(event),
       mousedown: (event) => this.holdErrors(event),
@@ -80,6 +77,7 @@ class Binding {
       },
       reset: (event) => {
         event.preventDefault()
+        controls.resetOthers()
         this.draft.reset()
       },
     })
@@ -88,7 +86,7 @@ class Binding {
     observer.observe(form, {
       subtree: true,
       childList: true,
-      attributeFilter: ['name', 'data-error-for'],
+      attributeFilter: ['name', 'value', 'data-error-for'],
     })
     const unsubscribe = this.draft.subscribe(() => this.render())
     // The browser's own bubbles would stop the submit before the model's errors could show.
@@ -107,38 +105,13 @@ class Binding {
     }
   }
 
-  /** Controls that name nothing in the model, such as a CSRF token, are the page's own. */
-  private controls(): Control[] {
-    const { values, subject } = this.state
-    return findControls(this.form).filter(({ name }) => {
-      const [key = ''] = name.split('.')
-      return subject.definition.fields.has(key) || Object.hasOwn(values.target, key)
-    })
-  }
-
-  private take({ target }: Event): void {
-    const control = this.controls().find((candidate) => candidate === target)
-    if (!control || control === this.composing) return
-    const { values, subject } = this.state
-    const { name } = control
-    const keys = name.split('.')
-    const value = readControl(
-      control,
-      resolvePath(subject.definition, name).field,
-      readPath(values.proxy, keys),
-    )
-    this.shown.set(control, { name, value })
-    transact(() => writePath(subject.definition, values.proxy, keys, value))
-  }
-
-  private leave(event: Event): void {
-    const control = this.controls().find((candidate) => candidate === event.target)
+  private leave({ target }: Event): void {
+    const control = this.controls.find(target)
     if (!control) return
-    // A date that was only begun fires no `input`.
-    if (control.validity.badInput) this.take(event)
+    this.controls.takeHalfTyped(control)
     this.blurred.add(control.name)
     this.state.touched.add(control.name)
-    this.state.announce()
+    this.state.revision.raise()
   }
 
   /** An error that appears on blur may move the button that is being pressed, and lose the click. */
@@ -155,10 +128,13 @@ class Binding {
   }
 
   private async submit(): Promise<void> {
+    this.isSubmitWaiting = this.isSubmitting
     if (this.isSubmitting) return
     this.isSubmitting = this.isSubmitted = true
+    let model: AnyModel | undefined
     try {
-      const model = await this.draft.commit()
+      this.controls.takeBeforeSubmit()
+      model = await this.draft.commit()
       if (model && this.isBound) await this.onSubmit?.(model, this.draft)
     } catch (error) {
       if (!(error instanceof SmartModelError)) throw error
@@ -166,41 +142,30 @@ class Binding {
     } finally {
       this.isSubmitting = false
     }
-    const firstInvalid = this.isBound && this.render()
-    if (firstInvalid) firstInvalid.focus()
+    if (!this.isBound) return
+    // A submit that came meanwhile counts if it has something new; a double click has not.
+    if (this.isSubmitWaiting && model && this.draft.dirty) return this.submit()
+    this.render()
+    this.display.focusFirst()
   }
 
-  private render(): Control | undefined {
-    const { values, generation, serverErrors, errors } = this.state
+  private render(): void {
+    const { generation, serverErrors, errors } = this.state
     if (generation !== this.generation) this.startAfresh(generation)
-    const controls = this.controls()
+    this.controls.show()
+    if (this.isPressed) return
 
-    for (const control of controls) {
-      const { name } = control
-      const value = readPath(values.proxy, name.split('.'))
-      const last = this.shown.get(control)
-      const isCurrent =
-        !isChoice(control) &&
-        last?.name === name &&
-        isSame(last.value, value) &&
-        control.type !== 'file'
-      if (isCurrent || control === this.composing) continue
-      writeControl(control, value)
-      this.shown.set(control, { name, value })
-    }
-
-    if (this.isPressed) return undefined
     const isVisible = (path: string): boolean =>
       this.isSubmitted ||
       serverErrors.has(path) ||
       [...this.blurred].some((name) => isWithin(path, name))
-    return this.display.show(new Map([...errors].filter(([path]) => isVisible(path))), controls)
+    this.display.show(new Map([...errors].filter(([path]) => isVisible(path))), this.controls.all())
   }
 
   private startAfresh(generation: number): void {
     this.generation = generation
     this.isSubmitted = false
     this.blurred.clear()
-    this.shown = new WeakMap()
+    this.controls.showAfresh()
   }
 }

@@ -9,8 +9,8 @@ export type Control = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement
 const BUTTONS = ['submit', 'reset', 'button', 'image']
 
 export function findControls(form: HTMLFormElement): Control[] {
-  const named = form.querySelectorAll<Control>('input[name], select[name], textarea[name]')
-  return [...named].filter(({ type }) => !BUTTONS.includes(type))
+  const controls = form.querySelectorAll<Control>('input, select, textarea')
+  return [...controls].filter(({ type }) => !BUTTONS.includes(type))
 }
 
 /** By tag and not by class, since the form may be in another window. */
@@ -40,8 +40,25 @@ export function readControl(control: Control, field: Field | undefined, current:
   return type === 'datetime-local' && value && isDateField(field) ? new Date(value) : value
 }
 
-export function isChoice(control: Control): boolean {
+function isChoice(control: Control): boolean {
   return isSelect(control) || control.type === 'checkbox' || control.type === 'radio'
+}
+
+export function isTyped(control: Control): boolean {
+  return !isChoice(control) && control.type !== 'file'
+}
+
+/** The values that a select, checkbox or radio offers. */
+export function choicesIn(control: Control): string[] {
+  if (isSelect(control)) return [...control.options].map(({ value }) => value)
+  return isChoice(control) ? [control.value] : []
+}
+
+export function resetControl(control: Control): void {
+  if (isSelect(control))
+    for (const option of control.options) option.selected = option.defaultSelected
+  else if (isInput(control) && isChoice(control)) control.checked = control.defaultChecked
+  else control.value = control.type === 'file' ? '' : control.defaultValue
 }
 
 export function writeControl(control: Control, value: unknown): void {
@@ -62,7 +79,8 @@ export function writeControl(control: Control, value: unknown): void {
 }
 
 function writeText(control: HTMLInputElement | HTMLTextAreaElement, text: string): void {
-  if (control.value === text) return
+  // A half-typed date reads as '', and still has to be cleared.
+  if (control.value === text && !control.validity.badInput) return
   const { selectionStart, selectionEnd } = control
   control.value = text
   if (selectionStart !== null && control.matches(':focus'))

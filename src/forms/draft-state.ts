@@ -1,7 +1,6 @@
 import type { Issue } from '../errors/issue.js'
-
 import type { ModelNode } from '../model/model-node.js'
-
+import { Revision } from '../state/revision.js'
 import { changesIn } from '../tree/changes.js'
 import { enqueue } from '../tree/queue.js'
 import { RecordNode } from '../tree/record.js'
@@ -9,6 +8,7 @@ import { watch, type Touch } from '../tree/touch.js'
 import { isInTransaction, transact } from '../tree/transaction.js'
 import type { Data } from '../tree/values.js'
 import { mayHaveChecks } from '../validation/checks.js'
+import { createValuesField } from './bases.js'
 import { editedKeys, follow } from './mirror.js'
 import { isWithin } from './paths.js'
 import { SlowChecks } from './slow-checks.js'
@@ -28,19 +28,19 @@ type Errors = Map<string, string>
 export class DraftState {
   readonly subject: DraftSubject
   readonly values: RecordNode
-  /** Its `revision` rises with every change. Being a node, it can be watched and tracked. */
-  readonly status: RecordNode
+  /** Rises with every change. */
+  readonly revision: Revision
   readonly touched = new Set<string>()
   serverErrors: Errors = new Map()
   /** Counts resets and commits, after which a form starts afresh. */
   generation = 0
-  /** The model holds its drafts weakly, unless they are kept here for their listeners' sake. */
+  /** The model holds this, and so holds the draft weakly, but for what `kept` pins for each listener. */
   readonly self: { weak: WeakRef<DraftState>; kept: Set<object> } = {
     weak: new WeakRef(this),
     kept: new Set(),
   }
 
-  private base: Data
+  private base: Data = {}
   private ownErrors: Errors = new Map()
   private checkErrors: Errors = new Map()
   private readonly checks: SlowChecks
@@ -53,12 +53,10 @@ export class DraftState {
     this.subject = new DraftSubject(modelOrClass)
     this.checks = new SlowChecks(groups)
     this.debounce = debounce
-    const { untyped } = this.subject.definition.undeclared
-    this.values = new RecordNode(untyped)
-    this.status = new RecordNode(untyped)
-    this.base = this.subject.readBase()
+    this.values = new RecordNode(createValuesField(this.subject.definition))
+    this.revision = new Revision(this.subject.definition)
     this.reset()
-    watch(this.values, (touch) => this.isFollowing || this.noteEdit(touch))
+    watch(this.values, (touch) => this.noteChange(touch))
     if (this.subject.model) followModel(this.subject.model, this.self)
   }
 
@@ -72,10 +70,6 @@ export class DraftState {
 
   get isPending(): boolean {
     return this.checks.isPending
-  }
-
-  announce(): void {
-    this.status.write('revision', this.status.version + 1)
   }
 
   reset(): void {
@@ -92,9 +86,12 @@ export class DraftState {
     this.moveBase(this.base)
   }
 
-  /** A second call while the first is waiting joins it, so a double click makes one model. */
-  commit(): Promise<object | undefined> {
-    return (this.committing ??= this.checkAndWrite().finally(() => (this.committing = undefined)))
+  async commit(): Promise<object | undefined> {
+    this.serverErrors = new Map()
+    this.validate()
+    if (this.ownErrors.size > 0 || !this.hasChecks()) return this.write()
+    // A second call while the first is waiting joins it, so a double click makes one model.
+    return (this.committing ??= this.checkAndWrite())
   }
 
   private moveBase(before: Data | undefined): void {
@@ -112,27 +109,28 @@ export class DraftState {
     if (!isInTransaction()) this.isFollowing = false
   }
 
-  private noteEdit(touch: Touch): void {
+  /** Whether the user or the model made a change, answers about the old values no longer hold. */
+  private noteChange(touch: Touch): void {
     this.edits++
     for (const { type, path } of changesIn(touch)) {
       // Adding or removing an item moves the ones after it, so it is an edit of the whole list.
       const isShift = typeof path.at(-1) === 'number' && type !== 'replace'
       const edited = (isShift ? path.slice(0, -1) : path).join('.')
-      this.touched.add(edited)
+      if (!this.isFollowing) this.touched.add(edited)
       for (const errors of [this.serverErrors, this.checkErrors]) {
         for (const other of errors.keys())
           if (isWithin(other, edited) || isWithin(edited, other)) errors.delete(other)
       }
     }
     // A check that throws here is run again by `commit`, which has a caller to reject.
-    if (this.hasChecks())
+    if ((!this.isFollowing || this.isDirty || this.isPending) && this.hasChecks())
       this.checks.schedule(this.debounce, () => void this.runChecks().catch(() => {}))
-    enqueue(() => this.validate())
+    if (!this.isFollowing) enqueue(() => this.validate())
   }
 
   private validate(): void {
     this.ownErrors = toErrors(this.subject.tryOut(this.values, this.base, 'issues').issues)
-    this.announce()
+    this.revision.raise()
   }
 
   private hasChecks(): boolean {
@@ -144,24 +142,29 @@ export class DraftState {
     const { edits } = this
     const running = this.checks.run(this.subject.tryOut(this.values, this.base, 'candidate'))
     try {
-      this.announce()
+      this.revision.raise()
       const issues = await running
       if (issues) this.checkErrors = toErrors(issues)
       return edits === this.edits
     } finally {
-      this.announce()
+      this.revision.raise()
     }
   }
 
   private async checkAndWrite(): Promise<object | undefined> {
     const { generation } = this
-    this.serverErrors = new Map()
-    this.validate()
-    let isChecked = !this.hasChecks()
-    while (!isChecked && this.ownErrors.size === 0 && generation === this.generation)
-      isChecked = await this.runChecks()
-    if (!isChecked || generation !== this.generation || this.errors.size > 0) return undefined
+    let isChecked = false
+    try {
+      while (!isChecked && this.ownErrors.size === 0 && generation === this.generation)
+        isChecked = await this.runChecks()
+    } finally {
+      this.committing = undefined
+    }
+    return isChecked && generation === this.generation ? this.write() : undefined
+  }
 
+  private write(): object | undefined {
+    if (this.errors.size > 0) return undefined
     const isNew = !this.subject.model
     this.subject.write(this.values, this.base, (model) => {
       if (isNew) followModel(model, this.self)

@@ -1,7 +1,7 @@
 import type { Issue } from '../errors/issue.js'
 import type { AnyModelClass, Infer } from '../model/types/classes.js'
 import type { AnyModel } from '../model/types/model.js'
-
+import { isEqual } from '../tree/plain.js'
 import { listen } from '../tree/touch.js'
 import { resolvePath } from '../validation/paths.js'
 import { DraftState, toErrors, type DraftOptions } from './draft-state.js'
@@ -74,14 +74,15 @@ export function draft(modelOrClass: unknown, options?: DraftOptions): Draft {
 
 export function createDraft(modelOrClass: unknown, options: DraftOptions = {}): Draft {
   const state = new DraftState(modelOrClass, options)
-  /** Reads the revision, so that signals and Vue track the value. It is worked out once for each. */
+  /** Works a value out once for each revision. While it stays equal, it stays the same object. */
   const derived = <T>(compute: () => T): (() => T) => {
     let known: { revision: unknown; value: T } | undefined
     return () => {
-      const { revision } = state.status.proxy
-      return (
-        known && known.revision === revision ? known : (known = { revision, value: compute() })
-      ).value
+      const revision = state.revision.read()
+      if (known && known.revision === revision) return known.value
+      const value = compute()
+      known = { revision, value: known && isEqual(known.value, value) ? known.value : value }
+      return known.value
     }
   }
   const errors = derived(() => Object.fromEntries(state.errors))
@@ -119,8 +120,9 @@ export function createDraft(modelOrClass: unknown, options: DraftOptions = {}): 
         ([path, text]) =>
           [resolvePath(state.subject.definition, path).keys.join('.'), text] as const,
       )
+      if (isEqual(named, [...state.serverErrors])) return
       state.serverErrors = new Map(named)
-      state.announce()
+      state.revision.raise()
     },
     commit: () => state.commit() as Promise<AnyModel | undefined>, // The proxy of a model.
   }
@@ -134,7 +136,7 @@ export function stateOf(value: unknown): DraftState | undefined {
 function subscribe(state: DraftState, listener: () => void): () => void {
   const { kept } = state.self
   const token = { state }
-  const unwatch = listen(state.status, (call) => call(listener))
+  const unwatch = listen(state.revision, (call) => call(listener))
   kept.add(token)
   return () => {
     kept.delete(token)

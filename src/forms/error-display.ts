@@ -1,4 +1,5 @@
 import type { Control } from './controls.js'
+import { isWithin } from './paths.js'
 
 let lastId = 0
 
@@ -6,11 +7,11 @@ let lastId = 0
 export class ErrorDisplay {
   /** The id that each marked control was given in `aria-describedby`, so that only it is taken out. */
   private readonly marked = new Map<Control, string | undefined>()
+  private invalid: Control[] = []
 
   constructor(private readonly form: HTMLFormElement) {}
 
-  /** Returns the first control that has an error. */
-  show(errors: ReadonlyMap<string, string>, controls: Control[]): Control | undefined {
+  show(errors: ReadonlyMap<string, string>, controls: Control[]): void {
     const slots = [...this.form.querySelectorAll<HTMLElement>('[data-error-for]')]
     const slotByPath = new Map(slots.map((slot) => [slot.dataset.errorFor ?? '', slot]))
     const names = new Set(controls.map(({ name }) => name))
@@ -26,6 +27,11 @@ export class ErrorDisplay {
       if (!texts.has(slot)) texts.set(slot, text)
       const name = ways.find((way) => names.has(way))
       if (name !== undefined) slotByControl.set(name, slot)
+      else if (path !== '') {
+        // A list or nested model has no control of its own, only those inside it.
+        for (const inner of names)
+          if (isWithin(inner, path) && !slotByControl.has(inner)) slotByControl.set(inner, slot)
+      }
     }
 
     for (const slot of slots) {
@@ -35,7 +41,11 @@ export class ErrorDisplay {
     const invalid = controls.filter(({ name }) => slotByControl.has(name))
     for (const control of this.marked.keys()) if (!invalid.includes(control)) this.unmark(control)
     for (const control of invalid) this.mark(control, slotByControl.get(control.name))
-    return invalid.find(({ type, disabled }) => type !== 'hidden' && !disabled)
+    this.invalid = invalid
+  }
+
+  focusFirst(): void {
+    this.invalid.find(({ type, disabled }) => type !== 'hidden' && !disabled)?.focus()
   }
 
   private mark(control: Control, slot: HTMLElement | undefined): void {

@@ -1,50 +1,12 @@
-import { findDefinition } from '../model/definition.js'
 import { ModelNode } from '../model/model-node.js'
-import type { Field } from '../schema/field.js'
 import { APP } from '../tree/admission.js'
 import { edit } from '../tree/edit.js'
 import { ListNode } from '../tree/list.js'
-import { forEachChild, nodeOf, type TreeNode } from '../tree/node.js'
-import { copyLeaf, isEqual, mapContents } from '../tree/plain.js'
+import { nodeOf, type TreeNode } from '../tree/node.js'
+import { isEqual } from '../tree/plain.js'
 import { RecordNode } from '../tree/record.js'
-import { getOwn, isArray, isNullish, isObject, isPlainObject, type Data } from '../tree/values.js'
-import { buildPartial } from '../validation/partial.js'
-
-/*
- * A draft compares its values with a base: a plain copy of the model as the draft last saw it.
- * What differs from the base has been edited. Two maps let a list item that the user has moved
- * find its own base, and through that the instance that it stands for.
- */
-const bases = new WeakMap<TreeNode, object>()
-const originals = new WeakMap<object, TreeNode>()
-
-export const baseOf = (value: unknown): object | undefined => {
-  const node = nodeOf(value)
-  return node && bases.get(node)
-}
-
-export const originalOf = (base: unknown): TreeNode | undefined =>
-  isObject(base) ? originals.get(base) : undefined
-
-export function toBase(stored: unknown): unknown {
-  const node = nodeOf(stored)
-  if (!node) return copyLeaf(stored)
-  const base = mapContents(node, toBase)
-  originals.set(base, node)
-  if (node instanceof ModelNode && !isArray(base)) {
-    for (const field of node.definition.fieldList)
-      base[field.key] ??= blankFor(field) ?? base[field.key]
-  }
-  return base
-}
-
-/** An unset list or nested model still needs somewhere for its controls to write. */
-function blankFor({ type }: Field): unknown {
-  if (type.item) return []
-  if (type.entry) return {}
-  const definition = findDefinition(type.Class)
-  return definition && (toBase(buildPartial(definition, {}, APP).model?.proxy) ?? {})
-}
+import { getOwn, isArray, isNullish, isPlainObject, type Data } from '../tree/values.js'
+import { baseOf, definitionFor, keyIn, originalOf, setBase } from './bases.js'
 
 /** Whether a value says what the base does, allowing for its having been typed as text. */
 export function isUnedited(value: unknown, base: unknown): boolean {
@@ -76,40 +38,52 @@ export function editedKeys({ target }: TreeNode, base: Data): string[] {
 
 /** Moves a draft's object from one base to the next. With no `before`, its edits are dropped. */
 export function follow(node: TreeNode, before: Data | undefined, after: Data): void {
-  bases.set(node, after)
+  setBase(node, after)
   for (const key of Object.keys({ ...node.target, ...after })) {
-    const [value, was, now] = [
-      getOwn(node.target, key),
-      before && getOwn(before, key),
-      getOwn(after, key),
-    ]
+    const value = getOwn(node.target, key)
+    const was = before && getOwn(before, key)
+    const now = getOwn(after, key)
     const child = nodeOf(value)
-    if (child instanceof RecordNode && isPlainObject(now) && (!before || isPlainObject(was))) {
-      follow(child, isPlainObject(was) ? was : undefined, now)
+    if (child instanceof RecordNode && isPlainObject(now) && !before) {
+      follow(child, undefined, now)
+    } else if (child instanceof RecordNode && isPlainObject(now) && isPlainObject(was)) {
+      // Edits are about one entity, so the user's choice of another stays, and the model's ends them.
+      if (baseOf(value) === was || !areTwoEntities(was, child.target))
+        follow(
+          child,
+          originalOf(was) !== originalOf(now) && areTwoEntities(was, now) ? undefined : was,
+          now,
+        )
     } else if (child instanceof ListNode && isArray(now) && (!before || isArray(was))) {
       followList(child, isArray(was) ? was : undefined, now)
     } else if (!before || (isUnedited(value, was) && !isEqual(was, now))) {
       if (Object.hasOwn(after, key)) node.write(key, now)
       else node.remove(key)
-      remember(getOwn(node.target, key), now)
     }
   }
 }
 
+function areTwoEntities(base: Data, other: Data): boolean {
+  const keys = [keyIn(base), keyIn(other, base)]
+  return !keys.includes(undefined) && !isUnedited(keys[1], keys[0])
+}
+
 function followList(list: ListNode, before: unknown[] | undefined, after: unknown[]): void {
+  setBase(list, after)
   const isRearranged =
     before &&
     (before.length !== list.size ||
       list.target.some(
         (item, index) => baseOf(item) !== before[index] && !isUnedited(item, before[index]),
       ))
-  const latest = new Map(after.map((base) => [originalOf(base), base]))
+  const successors = findSuccessors(before ?? list.target.map(baseOf), after)
   const kept = new Map<unknown, unknown>()
 
   for (const item of list.target) {
-    const [node, was] = [nodeOf(item), baseOf(item)]
-    const now = originalOf(was) && latest.get(originalOf(was))
-    if (!(node instanceof RecordNode) || !isPlainObject(was) || !isPlainObject(now)) continue
+    const node = nodeOf(item)
+    const was = baseOf(item)
+    const now = successors.get(was)
+    if (!(node instanceof RecordNode) || !isPlainObject(was) || !now) continue
     follow(node, before && was, now)
     kept.set(now, item)
   }
@@ -118,12 +92,29 @@ function followList(list: ListNode, before: unknown[] | undefined, after: unknow
   edit(list, APP, (admission) =>
     list.refill(after, admission, (base) => kept.get(base) ?? list.item.admit(base, admission)),
   )
-  after.forEach((base, index) => kept.has(base) || remember(list.target[index], base))
 }
 
-function remember(value: unknown, base: unknown): void {
-  const node = nodeOf(value)
-  if (!node || !isObject(base)) return
-  bases.set(node, base)
-  forEachChild(node, (child, key) => remember(child.proxy, getOwn(base, key)))
+/** A row is known by its instance. After a put has made new ones: by its key, its contents, or its place. */
+function findSuccessors(before: unknown[], after: unknown[]): Map<unknown, Data> {
+  const successors = new Map<unknown, Data>()
+  const unclaimed = new Set(after.filter(isPlainObject))
+  const claim = (find: (was: Data, index: number) => unknown): void =>
+    before.forEach((was, index) => {
+      if (!isPlainObject(was) || successors.has(was) || unclaimed.size === 0) return
+      const now = find(was, index)
+      if (isPlainObject(now) && definitionFor(now) === definitionFor(was) && unclaimed.delete(now))
+        successors.set(was, now)
+    })
+
+  for (const nameOf of [originalOf, (base: Data) => keyIn(base)]) {
+    const byName = new Map([...unclaimed].map((now) => [nameOf(now), now]))
+    byName.delete(undefined)
+    claim((was) => byName.get(nameOf(was)))
+  }
+  claim((was) => {
+    for (const now of unclaimed) if (isEqual(now, was)) return now
+    return undefined
+  })
+  claim((was, index) => keyIn(was) === undefined && after[index])
+  return successors
 }

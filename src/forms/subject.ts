@@ -14,8 +14,9 @@ import { collectTouches } from '../tree/touch.js'
 import { rehearse } from '../tree/transaction.js'
 import { isPlainObject, type Data } from '../tree/values.js'
 import { buildPartial, collectingInto, withoutEchoes } from '../validation/partial.js'
-import { toBase } from './mirror.js'
-import { toNewData, writeEdits } from './write-edits.js'
+import { toBase, toNewBase } from './bases.js'
+import { toNewData } from './to-given.js'
+import { writeEdits } from './write-edits.js'
 
 const FROM_FORM: Source = { coerces: true, skips: skipsNothing }
 
@@ -36,8 +37,8 @@ export class DraftSubject {
   }
 
   readBase(): Data {
-    const base = toBase((this.model ?? buildPartial(this.definition, {}, APP).model)?.proxy)
-    return isPlainObject(base) ? base : {}
+    const base = toBase(this.model?.proxy)
+    return isPlainObject(base) ? base : toNewBase(this.definition)
   }
 
   /** Makes the edits for real, through every hook and rule, and rolls them back. */

@@ -1,14 +1,15 @@
 import { assign, remove } from '../model/assign.js'
-import { findDefinition, type Definition } from '../model/definition.js'
-import { canMerge, identityOf, toIdentity } from '../model/identity.js'
-import { findModel, ModelNode } from '../model/model-node.js'
+import { canMerge } from '../model/identity.js'
+import { ModelNode } from '../model/model-node.js'
+import { fieldOf, type Field } from '../schema/field.js'
 import type { Admission } from '../tree/admission.js'
 import { ListNode } from '../tree/list.js'
 import { nodeOf, type TreeNode } from '../tree/node.js'
-import { mapContents } from '../tree/plain.js'
 import { RecordNode } from '../tree/record.js'
-import { getOwn, isArray, isPlainObject, setOwn, type Data } from '../tree/values.js'
-import { baseOf, editedKeys, isUnedited, originalOf } from './mirror.js'
+import { getOwn, isArray, isPlainObject, type Data } from '../tree/values.js'
+import { baseOf, keyIn, originalOf } from './bases.js'
+import { editedKeys, isUnedited } from './mirror.js'
+import { isLeftOver, toGiven } from './to-given.js'
 
 /** Writes what differs between a draft's object and its base into the model or map it stands for. */
 export function writeEdits(
@@ -16,31 +17,31 @@ export function writeEdits(
   base: Data,
   live: ModelNode | RecordNode,
   admission: Admission,
+  place?: Field,
 ): void {
   admission.enter(live.slotAt(''), edited, 0, live)
   for (const key of editedKeys(edited, base)) {
-    const [value, was, current] = [
-      getOwn(edited.target, key),
-      getOwn(base, key),
-      nodeOf(getOwn(live.target, key)),
-    ]
+    if (isLeftOver(key, edited.target, place)) continue
+    const value = getOwn(edited.target, key)
+    const was = getOwn(base, key)
     const child = nodeOf(value)
+    const current = nodeOf(getOwn(live.target, key))
+    const field = fieldOf(live.slotAt(key))
     admission.key = key
     if (
       child instanceof RecordNode &&
       isPlainObject(was) &&
-      isEditableInPlace(current, child, live, key, admission)
+      isEditableInPlace(current, child, was, field, admission)
     ) {
-      writeEdits(child, was, current, admission)
+      writeEdits(child, was, current, admission, field)
     } else if (live instanceof RecordNode) {
-      if (Object.hasOwn(edited.target, key)) live.assign(key, toGiven(value), admission)
+      if (Object.hasOwn(edited.target, key)) live.assign(key, toGiven(value, field), admission)
       else live.delete(key, admission)
     } else if (child instanceof ListNode && current instanceof ListNode && isArray(was)) {
-      writeList(child, was, current, admission, (items, inPlace) =>
-        assign(live, key, items, admission, inPlace),
-      )
+      const items = writeItems(child, was, current, admission)
+      if (items) assign(live, key, items, admission, (given) => refill(current, given, admission))
     } else if (Object.hasOwn(edited.target, key)) {
-      assign(live, key, toGiven(value), admission)
+      assign(live, key, toGiven(value, field), admission)
     } else {
       remove(live, key, admission)
     }
@@ -48,105 +49,74 @@ export function writeEdits(
   admission.leave()
 }
 
-/** The data for a new model: what was edited, leaving the rest to the defaults. */
-export function toNewData(edited: TreeNode, base: Data, { fieldList }: Definition): Data {
-  const data: Data = {}
-  for (const key of editedKeys(edited, base)) setOwn(data, key, toGiven(getOwn(edited.target, key)))
-
-  for (const { key, type, options } of fieldList) {
-    const [child, was, definition] = [
-      nodeOf(edited.target[key]),
-      base[key],
-      findDefinition(type.Class),
-    ]
-    // A required model is built even if untouched, so that its errors are at its own controls.
-    const isNeeded = options.default === undefined && (options.required ?? Object.hasOwn(data, key))
-    if (isNeeded && definition && child instanceof RecordNode && isPlainObject(was))
-      data[key] = toNewData(child, was, definition)
-  }
-  return data
-}
-
 function isEditableInPlace(
   current: TreeNode | undefined,
   edited: RecordNode,
-  holder: TreeNode,
-  key: string,
+  base: Data,
+  field: Field,
   admission: Admission,
 ): current is ModelNode | RecordNode {
   if (!(current instanceof ModelNode)) return current instanceof RecordNode
+  // An object that the user put in with another key is another entity, not an edit of this one.
+  const isSameEntity = baseOf(edited.proxy) === base || hasKeyOf(edited, base)
   return (
-    isSameThing(current, edited) && canMerge(holder.slotAt(key), current, edited.target, admission)
+    isSameEntity && !current.extras?.isFrozen && canMerge(field, current, edited.target, admission)
   )
 }
 
-/** An object that the user put in with another key is another entity, not an edit of this one. */
-function isSameThing(model: ModelNode, edited: RecordNode): boolean {
-  const { keyField } = model.definition
-  if (model.extras?.isFrozen) return false
-  return (
-    !keyField ||
-    Boolean(baseOf(edited.proxy)) ||
-    toIdentity(edited.target[keyField.key]) === identityOf(model)
-  )
+function hasKeyOf({ target }: RecordNode, base: Data): boolean {
+  return isUnedited(keyIn(target, base), keyIn(base))
 }
 
-function writeList(
+/** Edits the items that were there in place. Returns what the list should hold, if that is new. */
+function writeItems(
   edited: ListNode,
   base: unknown[],
   live: ListNode,
   admission: Admission,
-  assignList: (items: unknown[], inPlace: (value: unknown) => unknown) => void,
-): void {
-  const unclaimed = new Set(base.filter(isPlainObject))
-  for (const item of edited.target) unclaimed.delete(baseOf(item) as Data) // Any other base is not in the set.
+): unknown[] | undefined {
+  const field = fieldOf(live.item)
+  const unclaimed = new Set<unknown>(base.filter(isPlainObject))
+  // Of two copies of a row, the first is the row and the second is new.
+  const claimed = edited.target.map((item) => unclaimed.delete(baseOf(item)) && baseOf(item))
 
-  admission.enter(live.item, edited, 0, live)
+  admission.enter(field, edited, 0, live)
   const items = edited.target.map((item, index) => {
     const node = nodeOf(item)
-    const was =
-      node instanceof RecordNode ? (baseOf(item) ?? claimBase(node, unclaimed)) : undefined
+    if (!node) return isUnedited(item, base[index]) ? base[index] : item
+    if (!(node instanceof RecordNode)) return toGiven(item, field)
+
+    const was = claimed[index] || claimBase(node, unclaimed)
     const original = originalOf(was)
-    if (
-      !(node instanceof RecordNode) ||
-      !isPlainObject(was) ||
-      !isEditableInPlace(original, node, live, '', admission)
-    ) {
-      return isUnedited(item, base[index]) && !node ? base[index] : toGiven(item)
-    }
+    if (!isPlainObject(was) || !isEditableInPlace(original, node, was, field, admission))
+      return toGiven(item, field)
     admission.key = index
-    writeEdits(node, was, original, admission)
+    writeEdits(node, was, original, admission, field)
     return original.proxy
   })
   admission.leave()
 
-  const originalItems = base.map((item) => originalOf(item)?.proxy ?? item)
-  if (items.length === base.length && items.every((item, index) => item === originalItems[index]))
-    return
-  // Items that the list holds already stay as they are: no transform runs on them again.
-  const held = new Set(live.target)
-  const admitItem = (item: unknown): unknown =>
-    held.delete(item) ? item : live.item.admit(item, admission)
-  assignList(items, (value) =>
-    isArray(value) ? live.refill(value, admission, admitItem) : undefined,
+  const isAsItWas =
+    items.length === base.length &&
+    base.every((was, index) => items[index] === (originalOf(was)?.proxy ?? was))
+  return isAsItWas ? undefined : items
+}
+
+/** Items that the list holds already stay as they are: no transform runs on them again. */
+function refill(list: ListNode, items: unknown, admission: Admission): unknown {
+  if (!isArray(items)) return undefined
+  const held = new Set(list.target)
+  return list.refill(items, admission, (item) =>
+    held.delete(item) ? item : list.item.admit(item, admission),
   )
 }
 
-/** `filter` and spreads copy a draft's items, which are then known by their key or their contents. */
-function claimBase(edited: RecordNode, unclaimed: Set<Data>): Data | undefined {
+/** A row that was spread into a new object is known by its key or its contents. */
+function claimBase(edited: RecordNode, unclaimed: Set<unknown>): unknown {
   for (const base of unclaimed) {
-    const model = findModel(originalOf(base)?.proxy)
-    const isMatch =
-      model && identityOf(model) !== undefined
-        ? isSameThing(model, edited)
-        : isUnedited(edited.proxy, base)
+    const isKeyed = isPlainObject(base) && keyIn(base) !== undefined
+    const isMatch = isKeyed ? hasKeyOf(edited, base) : isUnedited(edited.proxy, base)
     if (isMatch && unclaimed.delete(base)) return base
   }
   return undefined
-}
-
-/** Plain data, but for model instances that the user put in, which stay themselves. */
-function toGiven(value: unknown): unknown {
-  const node = nodeOf(value)
-  return node && !node.isOwner() ? mapContents(node, toGiven) : value
 }

@@ -63,7 +63,7 @@ export function useDraft<M extends AnyModel>(model: M, options?: DraftOptions): 
 export function useDraft(modelOrClass: unknown, options?: DraftOptions): Draft {
   // The options are read once, so that an object literal does not drop the edits at each render.
   const draft = useMemo(() => createDraft(modelOrClass, options), [modelOrClass])
-  const revision = (): number | undefined => stateOf(draft)?.status.version
+  const revision = (): number | undefined => stateOf(draft)?.revision.version
   useSyncExternalStore(draft.subscribe, revision, revision)
   return draft
 }

@@ -4,7 +4,6 @@ import { modelOf } from '../model/base.js'
 import { merge } from '../model/merge.js'
 import type { AnyModel } from '../model/types/model.js'
 import { APP } from '../tree/admission.js'
-
 import { listen } from '../tree/touch.js'
 
 declare global {

@@ -1,16 +1,30 @@
-import { shallowReactive, type Plugin } from 'vue'
+import {
+  computed,
+  isRef,
+  ReactiveEffect,
+  shallowReactive,
+  toValue,
+  type ComputedRef,
+  type Plugin,
+  type Ref,
+} from 'vue'
 import type { DraftOptions } from '../forms/draft-state.js'
 import { createDraft, type Draft } from '../forms/draft.js'
+import { findDefinition } from '../model/definition.js'
 import type { AnyModelClass, Infer } from '../model/types/classes.js'
 import type { AnyModel } from '../model/types/model.js'
 import { ABSENT, isRange, type Entry } from '../tree/journal.js'
 import type { TreeNode } from '../tree/node.js'
 import type { Touch } from '../tree/touch.js'
 import { EVERYTHING, KEYS, observers, readers, SUBTREE } from '../tree/tracking.js'
+import { isInTransaction } from '../tree/transaction.js'
 import { isArray } from '../tree/values.js'
 
 /** A reactive Map for each node. Reading a key of it tracks, and setting that key triggers. */
 const shadows = new WeakMap<TreeNode, Map<string | symbol, number>>()
+
+/** Tracked by whatever read a node in an open transaction, and so may have seen what is rolled back. */
+const UNCOMMITTED = Symbol()
 
 let clock = 0
 let wasSkipAsked = false
@@ -25,9 +39,29 @@ export function useDraft<C extends AnyModelClass>(
 ): Draft<Infer<C> & AnyModel>
 /** A draft of a model, whose values and state Vue tracks. */
 export function useDraft<M extends AnyModel>(model: M, options?: DraftOptions): Draft<M>
-export function useDraft(modelOrClass: unknown, options?: DraftOptions): Draft {
+/** For a model that may become another, such as a prop: a ref to the draft of the current one. */
+export function useDraft<M extends AnyModel>(
+  source: Readonly<Ref<M>> | (() => M),
+  options?: DraftOptions,
+): ComputedRef<Draft<M>>
+export function useDraft(source: unknown, options?: DraftOptions): Draft | ComputedRef<Draft> {
   enableTracking()
-  return createDraft(modelOrClass, options)
+  const create = (subject: unknown): Draft => untracked(() => createDraft(subject, options))
+  const isChanging = isRef(source) || (typeof source === 'function' && !findDefinition(source))
+  if (!isChanging) return create(source)
+
+  const subject = computed(() => toValue<unknown>(source))
+  return computed(() => create(subject.value))
+}
+
+/** A new draft reads the whole model, which must not make its maker depend on all of it. */
+function untracked<T>(work: () => T): T {
+  const effect = new ReactiveEffect(work)
+  try {
+    return effect.run()
+  } finally {
+    effect.stop()
+  }
 }
 
 function enableTracking(): void {
@@ -50,18 +84,23 @@ function read(node: TreeNode, key: string | symbol): unknown {
   if (typeof key === 'symbol' && key !== KEYS && key !== EVERYTHING && key !== SUBTREE)
     return undefined
 
+  // Taking `push` from a list is no read of it. Methods that do read go on to ask for its length.
+  const isList = isArray(node.target)
+  if (isList && key !== 'length' && key in Array.prototype) return undefined
+
   let shadow = shadows.get(node)
   if (!shadow) shadows.set(node, (shadow = shallowReactive(new Map())))
   // A list is tracked as one: most of its changes move many items.
-  shadow.get(isArray(node.target) ? EVERYTHING : key)
+  shadow.get(isList ? EVERYTHING : key)
+  if (isInTransaction()) shadow.get(UNCOMMITTED)
   return undefined
 }
 
-/** Writes that were rolled back trigger too, since a computed may have read them meanwhile. */
 function publish(entries: Entry[], touches: Touch[]): void {
+  const kept = new Set(touches.flatMap((touch) => touch.entries))
   for (const entry of entries) {
-    trigger(entry.node, EVERYTHING)
-    if (isRange(entry)) continue
+    trigger(entry.node, kept.has(entry) ? EVERYTHING : UNCOMMITTED)
+    if (isRange(entry) || !kept.has(entry)) continue
     trigger(entry.node, entry.key)
     if (entry.before === ABSENT || entry.after === ABSENT) trigger(entry.node, KEYS)
   }

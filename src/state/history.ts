@@ -3,9 +3,11 @@ import { modelOf } from '../model/base.js'
 import type { AnyModel } from '../model/types/model.js'
 import { invert, isEntry, journal, onRollback, type Entry } from '../tree/journal.js'
 import { collectTouches, watch } from '../tree/touch.js'
+import { reportRead, SUBTREE } from '../tree/tracking.js'
 import { transactExactly } from './exact.js'
 import { Listeners } from './listeners.js'
 import { entriesUnder, replay } from './replay.js'
+import { Revision } from './revision.js'
 
 /** Undo and redo for one model and everything in it. */
 export interface History {
@@ -88,17 +90,26 @@ export function createHistory(
     return true
   }
 
+  const clearings = new Revision(node.definition)
   const clear = (): void => {
     done.length = undone.length = 0
+    clearings.raise()
     listeners.notify()
+  }
+
+  /** The steps change with the model or with `clear`, and signals and Vue track both. */
+  const hasAny = (steps: Entry[][]): boolean => {
+    reportRead(node, SUBTREE)
+    clearings.read()
+    return steps.length > 0
   }
 
   return {
     get canUndo() {
-      return done.length > 0
+      return hasAny(done)
     },
     get canRedo() {
-      return undone.length > 0
+      return hasAny(undone)
     },
     undo: () => reverse(done, undone),
     redo: () => reverse(undone, done),

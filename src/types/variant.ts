@@ -88,6 +88,10 @@ export function variant<const Tag extends string, const Members, const Draft>(
   })
 }
 
+export function isVariant(type: ValueType): type is VariantType {
+  return 'byTag' in type
+}
+
 /** The definition behind a member, through any `lazy`. */
 export function definitionBehind({ type }: Field): Definition | undefined {
   const [inner] = type.members ?? []

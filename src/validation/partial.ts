@@ -1,11 +1,11 @@
 import type { Issue } from '../errors/issue.js'
-
 import { clone } from '../model/construct.js'
 import type { Definition } from '../model/definition.js'
 import { findModel, type ModelNode } from '../model/model-node.js'
 import { buildModel, toIssues } from '../model/parse.js'
 import type { Source } from '../tree/admission.js'
 import { MAX_ISSUES } from '../tree/limits.js'
+import { isArray } from '../tree/values.js'
 
 /** A source that goes on past every bad value, and puts its issues in `issues`. */
 export function collectingInto(issues: Issue[], source: Source): Source {
@@ -17,7 +17,10 @@ export function collectingInto(issues: Issue[], source: Source): Source {
   return { ...source, skips }
 }
 
-/** Builds as much of a model as the payload allows. It must not reach the app, and holds copies of any models in the payload, so as not to bind them by its rules. */
+/**
+ * Builds as much of a model as the payload allows. It must not reach the app, and holds copies of
+ * any models in the payload, so as not to bind them by its rules.
+ */
 export function buildPartial(
   definition: Definition,
   payload: unknown,
@@ -41,7 +44,16 @@ export function withoutEchoes(issues: Issue[]): Issue[] {
   const incomplete = new Set(
     issues.flatMap(({ path }) => path.map((_, length) => JSON.stringify(path.slice(0, length)))),
   )
+  const refused = new Set(
+    issues.filter(({ params }) => !params?.helper).map(({ path }) => JSON.stringify(path)),
+  )
+  // A helper's issue is at one of its fields, but is about them all.
+  const lacksField = ({ path, params }: Issue): boolean =>
+    isArray(params?.keys) &&
+    params.keys.some((key) => refused.has(JSON.stringify([...path.slice(0, -1), key])))
   return issues.filter(
-    ({ path, code }) => !code.startsWith('rule:') || !incomplete.has(JSON.stringify(path)),
+    (issue) =>
+      !issue.code.startsWith('rule:') ||
+      !(incomplete.has(JSON.stringify(issue.path)) || lacksField(issue)),
   )
 }

@@ -64,7 +64,7 @@ function createRule(fields: string[], helper: Helper): RuleFor<string> & ModelRu
     return {
       keys,
       wording: helper.wording,
-      params: { helper: helper.name, fields: fields.map(labelOf), others },
+      params: { helper: helper.name, keys: fields, fields: fields.map(labelOf), others },
     }
   }
   return Object.assign((model: unknown) => culpritsIn(model).length > 0, {

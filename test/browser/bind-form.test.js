@@ -197,6 +197,42 @@ describe.each(BROWSERS)('bindForm in %s', (name) => {
     expect(await page.evaluate(() => form.values.author.name)).toBe('日本')
   })
 
+  test('a half-typed date stops a submit until it is cleared or reset', async () => {
+    const { page, read } = await start()
+    const error = () => page.evaluate(() => form.errors.day ?? null)
+    await page.evaluate(() => void (thing.day = undefined))
+    await page.type('#day', '12')
+    await page.evaluate(() => document.forms[0].requestSubmit())
+    await eventually(error).toBe('Day must be a date')
+
+    await page.evaluate(() => document.forms[0].reset())
+    expect(await page.$eval('#day', ({ validity }) => validity.badInput)).toBe(false)
+    await fill(page, '#count', '1e')
+    await fill(page, '#count', '')
+    await page.click('#go')
+    await eventually(() => page.evaluate(() => submitted)).toEqual([true])
+    expect(await read('#count')).toBe('')
+  })
+
+  test("the page's own handlers may change the form, and remove the row being typed in", async () => {
+    const { page } = await start()
+    await page.evaluate(() => {
+      const hint = document.getElementById('hint')
+      document.getElementById('size1').onclick = () => (hint.textContent = 'Clicked')
+      thing.comments = [{ text: 'a' }]
+      hint.insertAdjacentHTML('afterend', '<input id="c0" name="comments.0.text">')
+      document.getElementById('c0').onkeyup = ({ target }) => {
+        form.values.comments.pop()
+        target.remove()
+      }
+    })
+    await page.click('#size1')
+    await page.type('#c0', 'x')
+    expect(
+      await page.evaluate(() => JSON.stringify([form.values.sizes, form.values.comments])),
+    ).toBe('[["1",2],[]]')
+  })
+
   test('binds controls that come later, until it is unbound', async () => {
     const { page, read } = await start()
     await page.evaluate(() => {

@@ -64,6 +64,20 @@ describe.each(BROWSERS)('the demo in %s', (name) => {
     expect((await onServer(5)).title).toBe('Export as PDF')
   })
 
+  test('keeps a half-written issue, and discards what the server refused', async () => {
+    const { page, texts } = await start()
+    await page.click('#new')
+    await page.keyboard.type('Half')
+    await page.click('#issues button')
+    await fill(page, '#title', 'Export a board as CSV\n')
+    await eventually(() => texts('#status')).toEqual(['Not saved: #1'])
+    await page.click('[type=reset]')
+    await eventually(() => texts('#status')).toEqual(['All changes saved'])
+    expect(await page.$eval('#title', ({ value }) => value)).toBe('Search ignores accents')
+    await page.click('#new')
+    expect(await page.$eval('#title', ({ value }) => value)).toBe('Half')
+  })
+
   test('markup typed into any field stays text', async () => {
     const { page, texts } = await start()
     for (const id of ['#title', '#points', '#owner', '#email', '#details'])

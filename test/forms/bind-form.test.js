@@ -188,3 +188,85 @@ test('the caret stays when the model changes, and a composition is left to finis
   title.dispatchEvent(new Event('compositionend', { bubbles: true }))
   expect(form.values.title).toBe('に')
 })
+
+test('a choice stands when its own handler changes the draft first', () => {
+  const form = draft(make({ on: Boolean, pick: String, note: String }, { pick: 'a' }))
+  const { controls } = bind(
+    '<input name="on" type="checkbox"><input name="pick" type="radio" value="a"><input name="pick" type="radio" value="b">',
+    form,
+  )
+  const [box, a, b] = controls
+  for (const control of [box, b]) {
+    control.onclick = () => (form.values.note = control.name)
+    control.click()
+  }
+  expect(form.values).toEqual({ on: true, pick: 'b', note: 'pick' })
+
+  form.subscribe(() => (form.values.pick = 'b'))
+  a.click()
+  expect([a.checked, b.checked]).toEqual([false, true])
+})
+
+test('a select shows its value once the option is there', async () => {
+  const [select] = bind(
+    '<select name="pick"></select>',
+    make({ pick: String }, { pick: 'b' }),
+  ).controls
+  select.append(new Option('a'), new Option('b'))
+  await settle()
+  expect(select.value).toBe('b')
+})
+
+test("a reset also resets the page's own controls", () => {
+  const { form, controls } = bind(
+    '<input name="title"><input value="kept"><input name="remember" type="checkbox"><select name="lang"><option>a<option selected>b</select>',
+    createPost(),
+  )
+  for (const control of controls) type(control, 'a')
+  controls[2].click()
+  form.reset()
+  expect([controls[0].value, controls[1].value, controls[2].checked, controls[3].value]).toEqual([
+    'Hello',
+    'kept',
+    false,
+    'b',
+  ])
+})
+
+test("a list's error marks its items, and an unticked box is false", async () => {
+  const Order = SmartModel.create('Order', {
+    lines: { type: [String], min: 2 },
+    gift: { type: Boolean, required: true },
+  })
+  const onSubmit = vi.fn()
+  const {
+    controls: [, first, second],
+    submit,
+  } = bind(
+    '<input name="gift" type="checkbox"><input name="lines.0"><input name="lines.1">',
+    Order,
+    { onSubmit },
+  )
+  type(first, 'a')
+  await submit()
+  expect([document.activeElement === first, second.getAttribute('aria-invalid')]).toEqual([
+    true,
+    'true',
+  ])
+  type(second, 'b')
+  await submit()
+  expect(onSubmit.mock.calls[0][0].$get()).toEqual({ lines: ['a', 'b'], gift: false })
+})
+
+test('an edit that is submitted while onSubmit runs is saved after it', async () => {
+  const saved = []
+  const onSubmit = ({ title }) => new Promise((finish) => saved.push({ title, finish }))
+  const { controls, submit } = bind('<input name="title">', createPost(), { onSubmit })
+  for (const title of ['First', 'Second']) {
+    type(controls[0], title)
+    await submit()
+  }
+  saved[0].finish()
+  await settle()
+  expect(saved.map(({ title }) => title)).toEqual(['First', 'Second'])
+})

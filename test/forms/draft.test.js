@@ -1,4 +1,13 @@
-import SmartModel, { draft, lazy, mapOf, snakeCase, variant } from 'smart-model-runtime'
+import SmartModel, {
+  atLeastOne,
+  draft,
+  Email,
+  equalFields,
+  lazy,
+  mapOf,
+  snakeCase,
+  variant,
+} from 'smart-model-runtime'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { Author, createPost, listen, make, Post } from '../support/helpers.js'
 
@@ -173,6 +182,59 @@ test('a draft of a class starts from the defaults and makes one model', async ()
   expect((await form.commit()) === signup && signup.tags).toEqual(['a'])
 })
 
+test('a new model gets the default that the form showed', async () => {
+  let last = 0
+  const form = draft(
+    SmartModel.create('Invoice', { number: { default: () => ++last }, to: String }),
+  )
+  form.values.to = 'Ada'
+  expect([form.values.number, (await form.commit()).number, last]).toEqual([1, 1, 1])
+})
+
+test('text chooses among choices that have no type', async () => {
+  const form = draft(
+    make({ size: { oneOf: [1, 2] }, on: { oneOf: [true] }, id: { oneOf: [1, '1'] } }),
+  )
+  Object.assign(form.values, { size: '3', on: 'true', id: '1' })
+  expect(form.errors).toEqual({ size: 'Size must be one of 1, 2' })
+  form.values.size = '2'
+  expect((await form.commit()).$get()).toEqual({ size: 2, on: true, id: '1' })
+})
+
+test('a bad value sets off no rule about it at other fields', () => {
+  const form = draft(
+    make(
+      { pin: { type: String, min: 4 }, again: String, email: Email, phone: String },
+      { phone: '1' },
+      { rule: { same: equalFields('pin', 'again'), reach: atLeastOne('email', 'phone') } },
+    ),
+  )
+  Object.assign(form.values, { pin: '1', again: '1', email: 'x', phone: '' })
+  expect(Object.keys(form.errors)).toEqual(['pin', 'email'])
+  Object.assign(form.values, { pin: '1234', email: '' })
+  expect(Object.keys(form.errors)).toEqual(['again', 'email', 'phone'])
+})
+
+test('a commit straight after another writes what was edited in between', async () => {
+  const form = draft(createPost())
+  void form.commit()
+  form.values.title = 'Second'
+  expect((await form.commit()).title).toBe('Second')
+})
+
+test('errors stay the same object until they change, and go when the model moves on', () => {
+  const post = createPost()
+  const [form, listener] = [draft(post), vi.fn()]
+  form.setErrors({ title: 'Taken' })
+  const { errors } = form
+  form.values.views = 7
+  form.subscribe(listener)
+  form.setErrors({ title: 'Taken' })
+  expect([form.errors === errors, listener.mock.calls]).toEqual([true, []])
+  post.title = 'Another'
+  expect(form.errors).toEqual({})
+})
+
 describe('slow checks', () => {
   function setUp() {
     vi.useFakeTimers()
@@ -225,6 +287,23 @@ describe('slow checks', () => {
       'second',
       false,
     ])
+  })
+
+  test('commit asks again when the model changes under it', async () => {
+    const { team, form, user, asked, wait } = setUp()
+    user.age = 30
+    const committing = form.commit()
+    team.user.name = 'Grace'
+    asked[0].answer(false)
+    await wait(0)
+    asked[1].answer(true)
+    expect([await committing, asked[1].name, team.user.age]).toEqual([
+      undefined,
+      'Grace',
+      undefined,
+    ])
+    team.user.name = 'Free'
+    expect([form.errors, form.pending]).toEqual([{}, true])
   })
 
   test('a check that throws, or a reset, stops the commit', async () => {

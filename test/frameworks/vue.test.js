@@ -1,8 +1,19 @@
 // @vitest-environment jsdom
-import SmartModel from 'smart-model-runtime'
+import SmartModel, { createHistory } from 'smart-model-runtime'
 import { smartModelPlugin, useDraft } from 'smart-model-runtime/vue'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { computed, createApp, h, nextTick, reactive, readonly, ref, toRaw, watch } from 'vue'
+import {
+  computed,
+  createApp,
+  h,
+  nextTick,
+  reactive,
+  readonly,
+  ref,
+  toRaw,
+  watch,
+  watchEffect,
+} from 'vue'
 import { TodoList } from '../../examples/todos.js'
 import Todos from '../../examples/vue/Todos.vue'
 import { createRootElement, type } from '../support/dom.js'
@@ -97,4 +108,49 @@ test("a draft's state is tracked, also inside reactive", () => {
   expect(state.value).toEqual([undefined, false])
   form.values.title = ''
   expect(state.value).toEqual(['Title is required', true])
+})
+
+test('typing in a draft wakes no watcher of the model', async () => {
+  const post = createPost()
+  const [form, watcher] = [useDraft(post), vi.fn()]
+  onTestFinished(watch(post, watcher, { flush: 'sync' }))
+  form.values.title = 'Typed'
+  form.values.comments.push({ text: 'Typed' })
+  expect(watcher).not.toHaveBeenCalled()
+  await form.commit()
+  expect(watcher).toHaveBeenCalled()
+})
+
+test('a draft of a ref lasts until the model is another', () => {
+  const current = ref(createPost())
+  const form = useDraft(current)
+  form.value.values.title = 'Typed'
+  current.value.views = 7
+  expect(form.value.values).toMatchObject({ title: 'Typed', views: 7 })
+  current.value = createPost()
+  expect(form.value.dirty).toBe(false)
+})
+
+test('an effect that pushes to a list does not depend on it', async () => {
+  const post = createPost()
+  post.tags = []
+  onTestFinished(watchEffect(() => post.tags.push('effect')))
+  post.tags.push('user')
+  await nextTick()
+  expect(post.tags).toEqual(['effect', 'user'])
+})
+
+test("a history's state is tracked", () => {
+  const post = createPost()
+  const history = createHistory(post)
+  const state = computed(() => [history.canUndo, history.canRedo])
+  const seen = [() => {}, () => post.views++, history.undo, history.clear].map(
+    (step) => (step(), state.value),
+  )
+  expect(seen).toEqual([
+    [false, false],
+    [true, false],
+    [false, true],
+    [false, false],
+  ])
 })

@@ -7,6 +7,8 @@ const issues = repository(Issue, restStore('/api/issues'))
 
 /** For each issue, its row in the list, its history and its unsaved edits. */
 const opened = new Map()
+const refused = new Set()
+let newIssue = draft(Issue)
 let current
 let closeEditor = () => {}
 
@@ -43,12 +45,14 @@ function add(issue, form = draft(issue)) {
 function edit(issue) {
   closeEditor()
   current = issue
-  const unbind = bindForm(byId('editor'), opened.get(issue)?.form ?? Issue, { onSubmit })
+  const unbind = bindForm(byId('editor'), opened.get(issue)?.form ?? newIssue, { onSubmit })
   const unsubscribe = issue?.$subscribe('comments', renderComments)
   closeEditor = () => [unbind(), unsubscribe?.()]
 
   byId('editor-heading').textContent = issue ? `Issue #${issue.id}` : 'New issue'
   byId('discussion').hidden = !issue
+  byId('commenter').reset()
+  byId('comment-error').textContent = ''
   opened.forEach(({ row }, other) => row.setAttribute('aria-current', other === issue))
   renderComments()
   renderHistory()
@@ -58,22 +62,26 @@ async function onSubmit(issue, form) {
   await save(issue, form)
   if (opened.has(issue) || issues.isDirty(issue)) return
   add(issue, form)
+  newIssue = draft(Issue)
   edit(issue)
 }
 
 async function save(issue, form = opened.get(issue).form) {
   byId('status').textContent = 'Saving…'
   try {
+    refused.delete(issue)
     await issues.save(issue)
-    byId('status').textContent = 'All changes saved'
   } catch (error) {
-    byId('status').textContent = 'Not saved'
+    if (error.status === 422) refused.add(issue)
     form.setErrors(
       error.status === 422
         ? error
         : { '': 'The server could not be reached. Save again to retry.' },
     )
   }
+  const unsaved = [...new Set([issue, ...opened.keys()])].filter(issues.isDirty)
+  const names = unsaved.map(({ id }) => (id ? `#${id}` : 'the new issue')).join(', ')
+  byId('status').textContent = names ? `Not saved: ${names}` : 'All changes saved'
 }
 
 function renderComments() {
@@ -109,6 +117,8 @@ function logPatch(issue, { op, path, value }) {
   byId('patches').children[100]?.remove()
 }
 
+// What the server refused is in the model by then, and is taken back too.
+byId('editor').onreset = () => refused.has(current) && travel('undo')
 byId('undo').onclick = () => travel('undo')
 byId('redo').onclick = () => travel('redo')
 byId('new').onclick = () => {

@@ -1,0 +1,17 @@
+import type { Definition } from '../model/definition.js'
+import { RecordNode } from '../tree/record.js'
+
+/** Stands for state that is in no model. Being a node, it can be watched, and signals and Vue track it. */
+export class Revision extends RecordNode {
+  constructor({ undeclared }: Definition) {
+    super(undeclared.untyped)
+  }
+
+  read(): unknown {
+    return this.proxy.count
+  }
+
+  raise(): void {
+    this.write('count', this.version + 1)
+  }
+}
