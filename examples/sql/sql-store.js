@@ -10,10 +10,17 @@ export function sqlStore(db, table) {
     format: 'row',
 
     list(query, { keyName }) {
-      const where = ['true', ...equal(Object.keys(query))].join(' and ')
+      const values = []
+      const test = (name, value) =>
+        `${quote(name)} ${value === null ? 'is null' : `= $${values.push(value)}`}`
+      const anyOf = ([name, wanted]) =>
+        ['false', ...[wanted].flat().map((value) => test(name, value))].join(' or ')
+      const tests = Object.entries(query)
+        .filter(([, wanted]) => wanted !== undefined)
+        .map(anyOf)
       return rows(
-        `select * from ${from} where ${where} order by ${quote(keyName)}`,
-        Object.values(query),
+        `select * from ${from} where (${['true', ...tests].join(') and (')}) order by ${quote(keyName)}`,
+        values,
       )
     },
 
@@ -24,8 +31,8 @@ export function sqlStore(db, table) {
     async create(row) {
       const names = Object.keys(row)
       const slots = names.map((_, index) => `$${index + 1}`)
-      const sql = `insert into ${from} (${names.map(quote)}) values (${slots}) returning *`
-      return (await rows(sql, Object.values(row)))[0]
+      const data = names.length > 0 ? `(${names.map(quote)}) values (${slots})` : 'default values'
+      return (await rows(`insert into ${from} ${data} returning *`, Object.values(row)))[0]
     },
 
     async update(key, row, { keyName }) {

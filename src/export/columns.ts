@@ -67,7 +67,13 @@ export function mappingsOf({ fieldList }: Definition): Mapping[] {
     const name = db.name ?? field.key
     if (mappings.has(name)) failAt(field.site, `another field has the column "${name}"`)
     const holder = holderOf(field)
-    mappings.set(name, { name, field, holder, db, form: db.write ? 'scalar' : formOf(holder) })
+    mappings.set(name, {
+      name,
+      field,
+      holder,
+      db,
+      form: db.write ? 'scalar' : formOf(holder, field),
+    })
   }
   return [...mappings.values()]
 }
@@ -77,38 +83,42 @@ function holderOf(field: Field): Field {
   return only && !another && !typeOf(field).byTag ? holderOf(only) : field
 }
 
-function formOf(field: Field): Mapping['form'] {
+function formOf(field: Field, outer: Field): Mapping['form'] {
   const { Class, item, entry, byTag, format } = typeOf(field)
   const isText = field.options.oneOf?.every((choice) => typeof choice === 'string')
   if ((SCALARS.has(Class) && (Class !== Uint8Array || format === 'Bytes')) || isText)
     return 'scalar'
+  // A converter may turn a list or object into text.
+  const isConverted = Boolean(field.json.write ?? outer.json.write)
   if (item ?? entry ?? byTag ?? findDefinition(Class) ?? (Class === Array || Class === Object))
-    return 'json'
-  if (Class && !field.json.write)
+    return isConverted ? 'jsonText' : 'json'
+  if (Class && !isConverted)
     failAt(field.site, `no column holds a ${field.type.name}: give it db converters, or db: false`)
   return 'jsonText'
 }
 
 function toColumn(mapping: Mapping): Column {
-  const { field, db, form } = mapping
-  const { key, required, nullable, transform, default: fallback } = field.options
-  // db-migrate puts a default into its SQL as it is, so only text that needs no escaping is given.
-  const isLiteral =
-    typeof fallback === 'string'
-      ? !/['\\?]/.test(fallback)
-      : typeof fallback === 'number' || typeof fallback === 'boolean'
+  const { field, db } = mapping
+  const { key, required, nullable } = field.options
+  const isAlwaysSet = nullable === false && field.options.default !== undefined
+  const defaultValue = columnDefault(mapping)
   return {
     ...(db.type ? { type: db.type } : columnType(mapping)),
     ...(key && { primaryKey: true }),
     ...(db.autoIncrement && { autoIncrement: true }),
-    ...((key || required || (nullable === false && fallback !== undefined)) && { notNull: true }),
+    ...((key || required || isAlwaysSet) && { notNull: true }),
     ...(db.unique && { unique: true }),
-    // Checked just above.
-    ...(isLiteral &&
-      form === 'scalar' &&
-      !transform &&
-      !db.write && { defaultValue: fallback as Column['defaultValue'] }),
+    ...(defaultValue !== undefined && { defaultValue }),
   }
+}
+
+/** Only a default that would be stored just as it is written. */
+function columnDefault({ field, db, form }: Mapping): Column['defaultValue'] {
+  const { default: given, transform } = field.options
+  if (form !== 'scalar' || transform || db.write || !field.type.holds(given)) return undefined
+  // db-migrate puts a default into its SQL as it is, so only text that needs no escaping is given.
+  if (typeof given === 'string') return /['\\?]/.test(given) ? undefined : given
+  return typeof given === 'number' || typeof given === 'boolean' ? given : undefined
 }
 
 function columnType({ field, holder, db, form }: Mapping): Column {

@@ -146,7 +146,8 @@ class Inventor {
   }
 
   private giveUp(path: Key[], code = 'type'): SmartModelError {
-    const detail = `has no example that passes "${code}": give the field the option \`example\``
+    const whom = path.length > 0 ? 'the field' : 'the fields that it reads'
+    const detail = `has no example that passes "${code}": give ${whom} the option \`example\``
     return failure({ code: 'example', detail }, this.rootName, path)
   }
 }
@@ -154,6 +155,7 @@ class Inventor {
 /** Nothing in JSON stands for a function or an instance of a foreign class. */
 function canInvent(field: Field): boolean {
   const type = typeOf(field)
+  if (type.item && field.options.example === undefined) return canInvent(type.item)
   const isForeign =
     type.Class && !findDefinition(type.Class) && sampleLeaf(type, [], new Random(0)) === undefined
   return field.options.example !== undefined || !isForeign

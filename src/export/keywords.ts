@@ -101,13 +101,36 @@ function stringSchema(
 function toPattern(expression: RegExp, leaveOut: LeaveOut): string | undefined {
   try {
     // Validators read a pattern as Unicode, and it has no flags.
-    const { source } = new RegExp(expression.source, 'u')
+    const { source } = new RegExp(
+      expression.unicode ? expression.source : toStrict(expression.source),
+      'u',
+    )
     if (!/[imsv]/.test(expression.flags)) return expression.sticky ? `^(?:${source})` : source
   } catch {
     // Left out below.
   }
   leaveOut(`the pattern ${String(expression)}`)
   return undefined
+}
+
+/** Respells what a Unicode pattern refuses: a needless escape (`\-`), a hyphen beside a class (`[\w-.]`). */
+function toStrict(source: string): string {
+  const hex = (char: string): string => `\\x${char.charCodeAt(0).toString(16)}`
+  const tokens = source.match(/\\.|./gs) ?? []
+  const isClass = (token = ''): boolean => /^\\[dsw]$/i.test(token)
+  let isInSet = false
+  return tokens
+    .map((token, index) => {
+      if (token === '[' || token === ']') isInSet = token === '['
+      const isHalfRange =
+        isInSet &&
+        token === '-' &&
+        tokens[index + 1] !== ']' &&
+        (isClass(tokens[index - 1]) || isClass(tokens[index + 1]))
+      const isNeedless = /^\\[ !"#%&',\-:;<=>@_`~]$/.test(token)
+      return isHalfRange || isNeedless ? hex(token.slice(-1)) : token
+    })
+    .join('')
 }
 
 function numberSchema(type: Described, constraints: readonly Constraint[]): JSONSchema {

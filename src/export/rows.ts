@@ -9,11 +9,14 @@ import { openPayload } from '../model/payload.js'
 import type { AnyModelClass, Infer } from '../model/types/classes.js'
 import type { AnyModel } from '../model/types/model.js'
 import { Mismatch } from '../schema/value-type.js'
-import { REFUSED, skipsNothing, type Admission } from '../tree/admission.js'
+import { REFUSED, skipsNothing, type Admission, type Source } from '../tree/admission.js'
 import { contentsOf, copyLeaf } from '../tree/plain.js'
 import { getOwn, isNullish, setOwn, type Data } from '../tree/values.js'
 import { mappingsOf, type Mapping } from './columns.js'
 import { typeOf } from './traits.js'
+
+/** A restore, but for defaults: a field that is newer than a record has none in it. */
+export const FROM_STORE: Source = { isStored: true, fillsDefaults: true, skips: skipsNothing }
 
 /** Nested data is kept whole: a field that JSON hides from clients still belongs in the database. */
 const writeNested = (node: ModelNode): unknown =>
@@ -26,22 +29,25 @@ export function toRow(model: AnyModel): Record<string, unknown> {
   for (const mapping of mappingsOf(node.definition)) {
     const { name, field, db } = mapping
     const value = contentsOf(node)[field.key]
-    // A key that is not set yet is the database's to fill.
-    if (db.write === false || (isNullish(value) && (field.options.key ?? db.autoIncrement)))
-      continue
+    // An unset key is the database's to fill, and a column that was never read is not known to be empty.
+    const isTheDatabases =
+      field.options.key || db.autoIncrement
+        ? isNullish(value)
+        : db.read === false && value === undefined
+    if (db.write === false || isTheDatabases) continue
     setOwn(row, name, isNullish(value) ? null : toCell(value, mapping))
   }
   return row
 }
 
 /** Makes a model from a database row: checked, with no transform or hook run again. */
-export function fromRow<C extends AnyModelClass>(Model: C, row: Record<string, unknown>): Infer<C> {
+export function fromRow<C extends AnyModelClass>(Model: C, row: object): Infer<C> {
   return rowToModel(definitionOf(Model), row) as Infer<C> // It is made by that class.
 }
 
 export function rowToModel(definition: Definition, row: unknown): object {
   const mappings = mappingsOf(definition).filter(({ db }) => db.read !== false)
-  return admitRoot(definition, { isStored: true, skips: skipsNothing }, (admission) => {
+  return admitRoot(definition, FROM_STORE, (admission) => {
     const cells = openPayload(row, definition, admission)
     if (!cells) return REFUSED
     return instantiate(definition, {}, admission, (node) => {
@@ -49,8 +55,7 @@ export function rowToModel(definition: Definition, row: unknown): object {
         const mapping = mappings.find((candidate) => candidate.field === field)
         const store = (value: unknown): void => initialise(node, field, field.key, value, admission)
         if (mapping) readCell(cells, mapping, admission, store)
-        // A field with no column starts as it would in a new model.
-        else admission.with({ isStored: false }, () => store(undefined))
+        else store(undefined)
       }
     })
   })
@@ -61,8 +66,8 @@ export function readCell(
   row: Data,
   mapping: Mapping,
   admission: Admission,
-  store: (value: unknown) => void,
-): void {
+  store: (value: unknown) => unknown,
+): unknown {
   const { name, field, form } = mapping
   const cell = getOwn(row, name)
   let value: unknown
@@ -75,10 +80,9 @@ export function readCell(
       : fromCell(cell, mapping)
   } catch (cause) {
     admission.key = field.key
-    admission.report(field, thrownFault(`reading the column "${name}"`, cause))
-    return
+    return admission.report(field, thrownFault(`reading the column "${name}"`, cause))
   }
-  admission.with({ isJSON: form !== 'scalar' }, () => store(value))
+  return admission.with({ isJSON: form !== 'scalar' }, () => store(value))
 }
 
 function toCell(value: unknown, { field, db, form }: Mapping): unknown {
@@ -87,10 +91,16 @@ function toCell(value: unknown, { field, db, form }: Mapping): unknown {
   return value instanceof URL ? value.href : copyLeaf(value)
 }
 
-/** Drivers differ: numbers may come as text, booleans as 0 and 1, and JSON parsed or not. */
-function fromCell(cell: unknown, { holder, db, form }: Mapping): unknown {
+/** Some drivers parse a JSON column, and others give its text. */
+export function parseCell(cell: unknown, { form }: Mapping): unknown {
+  return form !== 'scalar' && typeof cell === 'string' ? JSON.parse(cell) : cell
+}
+
+/** Drivers differ: numbers may come as text, and booleans as 0 and 1. */
+function fromCell(cell: unknown, mapping: Mapping): unknown {
+  const { holder, db, form } = mapping
   if (db.read) return db.read(cell)
-  if (form !== 'scalar') return typeof cell === 'string' ? JSON.parse(cell) : cell
+  if (form !== 'scalar') return parseCell(cell, mapping)
   const type = typeOf(holder)
   if (type.format === 'DateOnly' && cell instanceof Date) return toDay(cell)
   const value = type.coerce?.(typeof cell === 'bigint' ? String(cell) : cell) ?? cell

@@ -24,6 +24,8 @@ export interface WriterOptions {
 export class SchemaWriter {
   readonly named: Record<string, JSONSchema> = {}
   private readonly refs = new Map<unknown, string>()
+  /** The lazy types that are being written out in place, to take the constraints around them. */
+  private readonly unfolding = new Set<unknown>()
 
   constructor(private readonly options: WriterOptions) {}
 
@@ -39,7 +41,7 @@ export class SchemaWriter {
   private referTo(identity: unknown, wanted: string, write: () => JSONSchema): JSONSchema {
     if (!this.refs.has(identity)) {
       // The characters that OpenAPI allows in a name, none of which needs escaping in a `$ref`.
-      const stem = wanted.replace(/[^\w.-]/g, '_') || 'Model'
+      const stem = /\w/.test(wanted) ? wanted.replace(/[^\w.-]/g, '_') : 'Model'
       let name = stem
       for (let count = 2; Object.hasOwn(this.named, name); count++) name = `${stem}${count}`
       this.refs.set(identity, this.options.refPrefix + name)
@@ -172,13 +174,19 @@ export class SchemaWriter {
     if (!members)
       return isNullishMember(field) ? { type: 'null' } : leafSchema(type, constraints, leaveOut)
 
-    const write = (): JSONSchema => anyOf(members.map((member) => this.value(member, constraints)))
+    const write = (held: readonly Constraint[]): JSONSchema =>
+      anyOf(members.map((member) => this.value(member, held)))
     // A lazy type may contain itself, so it needs a name, unless it is a model, which has one.
-    const needsName =
-      origin &&
-      constraints.length === 0 &&
-      findDefinition(members[0]?.type.Class)?.isInline !== false
-    return needsName ? this.referTo(origin, field.key, write) : write()
+    if (!origin || findDefinition(members[0]?.type.Class)?.isInline === false)
+      return write(constraints)
+    if (constraints.length > 0 && !this.unfolding.has(origin)) {
+      this.unfolding.add(origin)
+      const schema = write(constraints)
+      this.unfolding.delete(origin)
+      return schema
+    }
+    if (constraints.length > 0) leaveOut('a constraint on a type that contains itself')
+    return this.referTo(origin, field.key, () => write([]))
   }
 
   private item(field: Field): JSONSchema {

@@ -17,11 +17,10 @@ export function canMerge(slot: Slot, model: ModelNode, data: Data, admission: Ad
 
 /** Whether replacing the node would lose something: a keyed instance, or a field that JSON omits. */
 export function isWorthKeeping(node: TreeNode, admission: Admission): boolean {
-  const { isAnswer, isJSON } = admission.source
+  const { isJSON } = admission.source
   const definition = findModel(node.proxy)?.definition
   const isHidden = ({ json }: Field): boolean => json.read === false || json.write === false
   let isFound = Boolean(
-    isAnswer ??
     definition?.keyField ??
     (isJSON && node.parent?.isOwner() && definition?.fieldList.some(isHidden)),
   )

@@ -1,75 +1,129 @@
 import { misuse } from '../errors/error.js'
 import { mappingsOf } from '../export/columns.js'
-import { readCell, rowToModel, toRow } from '../export/rows.js'
-import { remove } from '../model/assign.js'
+import { FROM_STORE, parseCell, readCell, rowToModel, toRow } from '../export/rows.js'
 import type { Definition } from '../model/definition.js'
-import { mergeProperty } from '../model/merge.js'
+import { isWritten } from '../model/json.js'
 import type { ModelNode } from '../model/model-node.js'
 import { buildModel } from '../model/parse.js'
+import { NOT_GIVEN, readField } from '../model/payload.js'
 import type { AnyModel } from '../model/types/model.js'
 import type { Field } from '../schema/field.js'
-import { STORED } from '../state/exact.js'
-import { STORED_JSON } from '../state/json-view.js'
-import type { Admission } from '../tree/admission.js'
-import { edit } from '../tree/edit.js'
-import { getOwn } from '../tree/values.js'
+import type { Admission, Source } from '../tree/admission.js'
+import { isEqual } from '../tree/plain.js'
+import { getOwn, isNullish } from '../tree/values.js'
 import type { Store, StoreRecord } from './store.js'
+
+/** Where records keep one property of a model. */
+export interface Place {
+  readonly field: Field
+  readonly key: string
+  readonly name: string
+  /** False where only the store gives it. */
+  readonly isWritten: boolean
+  /** What the record has for it, in a form that compares alike from any driver. */
+  find(record: StoreRecord): unknown
+  /** The value that a model would store for it. */
+  read(record: StoreRecord, admission: Admission): unknown
+}
 
 /** Converts between models and one format of record. */
 export interface Codec {
-  readonly keyField: Field
-  readonly keyName: string
   encode(node: ModelNode): StoreRecord
   decode(record: unknown): object
-  /** Writes some of a record's properties into a model,  keeping nested instances. */
-  update(node: ModelNode, record: StoreRecord): void
+  /** The places that can be read, undeclared ones of these records included. */
+  placesIn(...records: StoreRecord[]): Place[]
+  /** Whether a field of a nested model goes to the store, and whether it may come from there. */
+  writes(field: Field): boolean
+  reads(field: Field): boolean
 }
 
-export function codecFor(definition: Definition, { format }: Store): Codec {
-  const { keyField, name } = definition
-  if (!keyField) throw misuse('a repository needs a field with `key: true`', name)
-  const mappings = format === 'row' ? mappingsOf(definition) : undefined
-  const keyName = mappings
-    ? mappings.find(({ field }) => field === keyField)?.name
-    : keyField.json.write !== false && keyField.json.name
-  if (!keyName) throw misuse('a repository needs a key that is written to its records', name)
+const FROM_JSON: Source = { ...FROM_STORE, isJSON: true }
 
-  const writeJSON = (
-    node: ModelNode,
-    record: StoreRecord,
-    property: string,
-    admission: Admission,
-  ): void => {
-    const key = definition.jsonFields.get(property)?.key
-    const value = getOwn(record, property)
-    if (key === undefined && value === undefined) remove(node, property, admission)
-    else mergeProperty(node, key ?? property, value, 'refresh', admission)
+export function codecFor(definition: Definition, { format }: Store): Codec {
+  return format === 'row' ? rowCodec(definition) : jsonCodec(definition)
+}
+
+export function keyPlaceOf({ keyField, name }: Definition, codec: Codec): Place {
+  if (!keyField) throw misuse('a repository needs a field with `key: true`', name)
+  const place = codec.placesIn().find(({ field }) => field === keyField)
+  if (place?.isWritten) return place
+  throw misuse('a repository needs a key that is written to its records', name)
+}
+
+/** The places in which a record says something other than the one that was known. */
+export function findChanges(codec: Codec, known: StoreRecord, record: StoreRecord): Place[] {
+  return codec.placesIn(known, record).filter((place) => {
+    const value = place.find(record)
+    // An absent default is not an erased one, and its factory would give a new value each time.
+    const isSilent = value === undefined && place.field.options.default !== undefined
+    return !isSilent && !isEqual(value, place.find(known))
+  })
+}
+
+function jsonCodec(definition: Definition): Codec {
+  const { fieldList, jsonFields, undeclared, settings, Class } = definition
+  const reads = (field: Field): boolean => isWritten(field) || field.json.read !== false
+  const toPlace = (field: Field, key: string, name: string): Place => {
+    const find = (record: StoreRecord): unknown => {
+      const given =
+        field === undeclared
+          ? getOwn(record, name)
+          : readField(definition, field, record, FROM_JSON)
+      return given === NOT_GIVEN ? undefined : given
+    }
+    const read: Place['read'] = (record, admission) =>
+      admission.with(FROM_JSON, () => field.admit(find(record), admission))
+    return { field, key, name, isWritten: isWritten(field), find, read }
   }
-  const writeCell: typeof writeJSON = (node, row, column, admission) => {
-    const mapping = mappings?.find(({ name, db }) => name === column && db.read !== false)
-    if (mapping)
-      readCell(row, mapping, admission, (value) =>
-        mergeProperty(node, mapping.field.key, value, 'refresh', admission),
-      )
-  }
+  const declared = fieldList
+    .filter(reads)
+    .map((field) => toPlace(field, field.key, field.json.name))
 
   return {
-    keyField,
-    keyName,
-    // A model's proxy is a model, and its JSON form an object.
-    encode: ({ proxy }) =>
-      mappings
-        ? toRow(proxy as unknown as AnyModel)
-        : (JSON.parse(JSON.stringify(proxy)) as StoreRecord),
-    decode: (record) =>
-      mappings ? rowToModel(definition, record) : buildModel(definition, record, STORED_JSON),
-    update(node, record) {
-      const source = { ...(mappings ? STORED : STORED_JSON), ignoresReadonly: true, isAnswer: true }
-      edit(node, source, (admission) => {
-        admission.enter(definition.whole, record, 0, node)
-        for (const property of Object.keys(record))
-          (mappings ? writeCell : writeJSON)(node, record, property, admission)
-      })
+    encode: ({ proxy }) => JSON.parse(JSON.stringify(proxy)) as StoreRecord, // A model's is an object.
+    decode: (record) => buildModel(definition, record, FROM_JSON),
+    placesIn(...records) {
+      const others = [...new Set(records.flatMap((record) => Object.keys(record)))].filter(
+        (name) => !settings.strict && !jsonFields.has(name) && !(name in Class.prototype),
+      )
+      return [...declared, ...others.map((name) => toPlace(undeclared, name, name))]
     },
+    writes: isWritten,
+    reads,
+  }
+}
+
+function rowCodec(definition: Definition): Codec {
+  const isKept = ({ options }: Field): boolean => options.db !== false
+  const places = mappingsOf(definition)
+    .filter(({ db }) => db.read !== false)
+    .map((mapping): Place => {
+      const { field, name, db } = mapping
+      return {
+        field,
+        key: field.key,
+        name,
+        isWritten: db.write !== false,
+        find(row) {
+          const cell = getOwn(row, name)
+          try {
+            return isNullish(cell) ? cell : parseCell(cell, mapping)
+          } catch {
+            return cell // Reading it will report why.
+          }
+        },
+        read: (row, admission) =>
+          admission.with(FROM_STORE, () =>
+            readCell(row, mapping, admission, (value) => field.admit(value, admission)),
+          ),
+      }
+    })
+
+  return {
+    encode: ({ proxy }) => toRow(proxy as unknown as AnyModel), // A model's proxy is a model.
+    decode: (row) => rowToModel(definition, row),
+    placesIn: () => places,
+    writes: isKept,
+    reads: isKept,
   }
 }

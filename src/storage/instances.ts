@@ -3,9 +3,10 @@ import type { ModelNode } from '../model/model-node.js'
 /** One live instance for each key, held weakly. */
 export class Instances {
   private readonly byKey = new Map<string, WeakRef<ModelNode>>()
-  private readonly registry = new FinalizationRegistry<string>(
-    (key) => this.get(key) ?? this.delete(key),
-  )
+  private readonly registry = new FinalizationRegistry<string>((key) => {
+    // The key may have got another instance since.
+    if (!this.get(key)) this.delete(key)
+  })
 
   get(key: string): ModelNode | undefined {
     return this.byKey.get(key)?.deref()

@@ -1,6 +1,6 @@
+import { matches } from './query.js'
 import {
   keyIn,
-  matches,
   storeError,
   toText,
   type Store,

@@ -3,42 +3,39 @@ import { modelOf } from '../model/base.js'
 import type { Definition } from '../model/definition.js'
 import type { ModelNode } from '../model/model-node.js'
 import type { AnyModel } from '../model/types/model.js'
-import { transactExactly } from '../state/exact.js'
 import { isEqual } from '../tree/plain.js'
-
-import { getOwn, isIndex, isPlainObject, mapValues } from '../tree/values.js'
-import { resolvePath } from '../validation/paths.js'
+import { isArray, isNullish, isObject } from '../tree/values.js'
 import { validate } from '../validation/validate.js'
 import { codecFor, type Codec } from './codec.js'
-import { Instances } from './instances.js'
+import { Ledger, type Known } from './ledger.js'
+import { toRecordQuery } from './query.js'
 import type { CallOptions, ListOptions, SaveOptions } from './repository.js'
+import { byFieldName, withKey } from './store-errors.js'
 import {
   keyIn,
   storeError,
   toText,
-  type Query,
   type Store,
   type StoreContext,
   type StoreKey,
   type StoreRecord,
 } from './store.js'
-import { mergeThreeWay } from './three-way.js'
+import { Turns, unlessAborted } from './turns.js'
 
-interface Tracking {
-  /** The record as the store last had it, or none if the model is not in the store. */
-  stored?: StoreRecord
-  /** Settles when the saves and removals so far have. */
-  queue: Promise<unknown>
-  /** When the last of them ended; `Infinity` while one is out. */
-  writtenAt: number
+interface Activity {
+  readonly turns: Turns
+  /** When the model's last save ended, or the last answer that it took was asked for. */
+  knownAt: number
 }
 
-/** The workings of a repository. */
+/** The workings of a repository: what to ask the store, and which answers are still news. */
 export class RepositoryState {
   private readonly codec: Codec
-  private readonly instances = new Instances()
-  private readonly tracked = new WeakMap<ModelNode, Tracking>()
+  private readonly ledger: Ledger
+  private readonly activities = new WeakMap<ModelNode, Activity>()
   private readonly creating = new Set<Promise<unknown>>()
+  /** For each read that is out, the records that have been removed since it was asked for. */
+  private readonly reading = new Set<Set<string>>()
   private clock = 0
 
   constructor(
@@ -46,16 +43,18 @@ export class RepositoryState {
     private readonly store: Store,
   ) {
     this.codec = codecFor(definition, store)
+    this.ledger = new Ledger(definition, this.codec)
   }
 
-  async list(query: Query, options: ListOptions): Promise<unknown[]> {
+  async list(query: object, options: ListOptions): Promise<unknown[]> {
     const context = this.contextFor(options)
-    const askedAt = ++this.clock
-    const records = await this.store.list(query, context)
-    await this.catchUp(options)
-    return records.flatMap((record) => {
+    const { answer, take } = await this.read(options, () =>
+      this.store.list(toRecordQuery(query, this.codec), context),
+    )
+    if (!isArray(answer)) throw misuse("the store's list must give an array", this.definition.name)
+    return answer.flatMap((record) => {
       try {
-        return this.take(record, askedAt)
+        return take(record, Boolean(this.store.listsSummaries)) ?? []
       } catch (error) {
         if (!(error instanceof SmartModelError)) throw error
         context.skip(error)
@@ -64,202 +63,196 @@ export class RepositoryState {
     })
   }
 
-  async load(key: StoreKey, options: CallOptions): Promise<unknown> {
-    if (key === undefined || key === null) throw misuse('load needs a key', this.definition.name)
-    const askedAt = ++this.clock
-    const record = await this.store.load(key, this.contextFor(options))
-    await this.catchUp(options)
-    return record ? this.take(record, askedAt) : undefined
+  async load(key: StoreKey | null | undefined, options: CallOptions): Promise<unknown> {
+    if (isNullish(key)) throw misuse('load needs a key', this.definition.name)
+    const { answer, take, askedAt } = await this.read(options, () =>
+      this.store.load(key, this.contextFor(options)),
+    )
+    if (answer) return take(answer, false)
+    const live = this.ledger.find(toText(key))
+    if (live && this.isNews(live, askedAt)) this.ledger.doubt(live)
+    return undefined
   }
 
   async save(model: unknown, options: SaveOptions): Promise<unknown> {
-    await this.inTurn(model, async (node, tracking) => {
-      const sent = this.codec.encode(node)
+    await this.inTurn(model, options, async (node) => {
+      const sent = this.ledger.describe(node)
       const issues = await validate(model as AnyModel, options) // `inTurn` has checked it.
       if (issues.length > 0) throw new SmartModelError(issues)
-      const previous = tracking.stored ?? (await this.findStored(sent, options))
+      const previous = this.ledger.recordOf(node) ?? (await this.findStored(sent.record, options))
       const context = { ...this.contextFor(options), previous }
 
       const write = async (): Promise<void> => {
         const answer = await (previous
-          ? this.store.update(this.keyToUpdate(previous, sent), sent, context)
-          : this.store.create(sent, context))
-        this.takeAnswer(node, sent, { ...sent, ...answer })
+          ? this.store.update(this.keyToUpdate(previous, sent.record), sent.record, context)
+          : this.store.create(sent.record, context))
+        this.takeAnswer(node, sent, isObject(answer) ? { ...answer } : {})
       }
       const writing = write()
       if (!previous) this.creating.add(writing)
-      await writing
-        .catch((error: unknown) => this.rethrowByFieldName(error))
-        .finally(() => this.creating.delete(writing))
+      try {
+        await writing
+      } catch (error) {
+        throw byFieldName(error, this.definition)
+      } finally {
+        this.creating.delete(writing)
+      }
     })
     return model
   }
 
   async remove(model: unknown, options: CallOptions): Promise<void> {
-    await this.inTurn(model, async (node, tracking) => {
-      const key = tracking.stored
-        ? this.keyOf(tracking.stored)
-        : keyIn(this.codec.encode(node), this.codec.keyName)
+    await this.inTurn(model, options, async (node) => {
+      const known = this.ledger.recordOf(node)
+      const record = known ?? this.codec.encode(node)
+      const key = known ? this.keyOf(known) : keyIn(record, this.ledger.keyPlace.name)
       if (key === undefined) return
       await this.store.remove(key, this.contextFor(options))
-      // Another instance may be the live one for this key, and its record is gone too.
-      for (const gone of [node, this.instances.get(toText(key)) ?? node])
-        this.trackingOf(gone).stored = undefined
-      this.instances.delete(toText(key))
+      const id = this.ledger.idOf(record) ?? ''
+      this.ledger.forget(node, id)
+      for (const removed of this.reading) removed.add(id)
     })
   }
 
   isDirty(model: unknown): boolean {
-    const node = this.nodeFor(model)
-    return !isEqual(this.codec.encode(node), this.tracked.get(node)?.stored)
+    return this.ledger.isDirty(this.nodeFor(model))
   }
 
-  /** A record that is being created may be in an answer already, and must not get a second instance. */
-  private async catchUp({ signal }: CallOptions): Promise<void> {
-    if (this.creating.size > 0) await Promise.allSettled(this.creating)
-    signal?.throwIfAborted()
+  /** Asks the store, and gives a `take` that turns a record of the answer into its model. */
+  private async read<Answer>(
+    { signal }: CallOptions,
+    ask: () => Answer | Promise<Answer>,
+  ): Promise<{
+    answer: Answer
+    askedAt: number
+    take: (record: object, isSummary: boolean) => object | undefined
+  }> {
+    const askedAt = ++this.clock
+    const removed = new Set<string>()
+    this.reading.add(removed)
+    try {
+      const answer = await ask()
+      // A record that is being created may be in the answer already, and must not get a second instance.
+      await unlessAborted(Promise.allSettled(this.creating), signal)
+      const take = (given: object, isSummary: boolean): object | undefined => {
+        const record = { ...given }
+        const id = this.ledger.idOf(record) ?? this.refuseKeyless()
+        return removed.has(id)
+          ? undefined
+          : withKey(id, () => this.take(record, id, askedAt, isSummary))
+      }
+      return { answer, askedAt, take }
+    } finally {
+      this.reading.delete(removed)
+    }
+  }
+
+  private take(record: StoreRecord, id: string, askedAt: number, isSummary: boolean): object {
+    const live = this.ledger.find(id)
+    if (live && !this.isNews(live, askedAt)) return live.proxy
+    const whole = live && isSummary ? { ...this.ledger.recordOf(live), ...record } : record
+
+    let node = live
+    if (!node || node.extras?.isFrozen) {
+      // An immutable model cannot be refreshed, so a changed record gets a new instance.
+      const fresh = modelOf(this.codec.decode(whole))
+      if (!node || !isEqual(node.proxy, fresh.proxy)) this.ledger.remember((node = fresh))
+    } else {
+      this.refresh(node, whole)
+    }
+    this.activityOf(node).knownAt = askedAt
+    return node.proxy
+  }
+
+  private refresh(node: ModelNode, record: StoreRecord): void {
+    const { version } = node
+    try {
+      this.ledger.merge(node, record)
+    } catch (error) {
+      // A sound record that clashes with an unsaved edit by some rule leaves the model as it is.
+      if (node.version !== version || !this.ledger.isDirty(node)) throw error
+      this.codec.decode(record)
+    }
+  }
+
+  private takeAnswer(node: ModelNode, sent: Known, answer: StoreRecord): void {
+    const { version } = node
+    const { keyPlace } = this.ledger
+    try {
+      this.ledger.merge(node, { ...sent.record, ...answer }, sent)
+    } catch (error) {
+      if (node.version !== version) throw error // It was merged, and a listener threw.
+      const isClash = !isEqual(this.codec.encode(node), sent.record)
+      // The record exists, so its key must get through, or the next save would create it again.
+      const key = keyPlace.find(answer) ?? keyPlace.find(sent.record)
+      this.ledger.merge(node, { ...sent.record, [keyPlace.name]: key }, sent)
+      if (isClash) return
+      this.ledger.doubt(node)
+      throw error
+    }
+  }
+
+  /** An answer is old if it was asked for before a save ended, or before one that has been taken. */
+  private isNews(node: ModelNode, askedAt: number): boolean {
+    const { turns, knownAt } = this.activityOf(node)
+    return !turns.isBusy && knownAt <= askedAt
   }
 
   private async inTurn(
     model: unknown,
-    work: (node: ModelNode, tracking: Tracking) => Promise<void>,
+    { signal }: CallOptions,
+    work: (node: ModelNode) => Promise<void>,
   ): Promise<void> {
     const node = this.nodeFor(model)
-    const tracking = this.trackingOf(node)
-    const isIdle = tracking.writtenAt !== Infinity
-    tracking.writtenAt = Infinity
-    // With nothing before it, a save starts at once, and so sends the model as it is now.
-    const turn = isIdle ? work(node, tracking) : tracking.queue.then(() => work(node, tracking))
-    const queue = (tracking.queue = turn.catch(() => {}))
-    try {
-      await turn
-    } finally {
-      if (tracking.queue === queue) tracking.writtenAt = ++this.clock
-    }
+    const activity = this.activityOf(node)
+    await activity.turns.take(
+      () => work(node).finally(() => (activity.knownAt = ++this.clock)),
+      signal,
+    )
   }
 
   /** A model with a key that did not come through here may be new, or hydrated from elsewhere. */
   private async findStored(
-    record: StoreRecord,
+    sent: StoreRecord,
     options: CallOptions,
   ): Promise<StoreRecord | undefined> {
-    const key = keyIn(record, this.codec.keyName)
-    if (key === undefined) return undefined
-    if (this.instances.get(toText(key)))
-      throw storeError(
-        'conflict',
-        'has a conflict: another live instance has this key',
-        this.definition.name,
-      )
-    return this.store.load(key, this.contextFor(options))
-  }
-
-  private take(record: StoreRecord, askedAt: number): object {
-    const fresh = modelOf(this.codec.decode(record))
-    const theirs = this.codec.encode(fresh)
-    const live = this.instances.get(toText(this.keyOf(theirs)))
-    // An immutable model cannot be refreshed, so a changed record gets a new instance.
-    if (!live || (live.extras?.isFrozen && !isEqual(this.codec.encode(live), theirs))) {
-      this.remember(fresh, theirs)
-      return fresh.proxy
-    }
-    const { stored = {}, writtenAt } = this.trackingOf(live)
-    // An answer that was asked for before a save ended is older than what that save knows.
-    if (writtenAt < askedAt) this.merge(live, stored, theirs)
-    return live.proxy
-  }
-
-  private takeAnswer(node: ModelNode, sent: StoreRecord, theirs: StoreRecord): void {
-    const { keyName } = this.codec
-    const { version } = node
+    const { name } = this.ledger.keyPlace
+    const key = keyIn(sent, name)
+    const found = key !== undefined && (await this.store.load(key, this.contextFor(options)))
+    if (!found) return undefined
     try {
-      this.merge(node, sent, theirs)
+      // As the model would write it, so that only real differences count as changed.
+      return { ...this.codec.encode(modelOf(this.codec.decode(found))), [name]: key }
     } catch (error) {
-      // The answer may clash with an edit by some rule. The record exists, so its key must get through.
-      const isClash = node.version === version && !isEqual(this.codec.encode(node), sent)
-      if (!isClash) throw error
-      this.merge(node, sent, { ...sent, [keyName]: theirs[keyName] })
+      if (!(error instanceof SmartModelError)) throw error
+      return { [name]: key }
     }
-  }
-
-  private merge(node: ModelNode, base: StoreRecord, theirs: StoreRecord): void {
-    const mine = this.codec.encode(node)
-    const merged = mergeThreeWay(base, mine, theirs)
-    const target = isPlainObject(merged) ? merged : theirs
-    const changed = Object.keys({ ...mine, ...target }).filter(
-      (name) => !isEqual(getOwn(mine, name), getOwn(target, name)),
-    )
-
-    const write = (): void => {
-      if (changed.length > 0)
-        this.codec.update(
-          node,
-          Object.fromEntries(changed.map((name) => [name, getOwn(target, name)])),
-        )
-    }
-    // Still inside the transaction, so that listeners find `isDirty` up to date.
-    transactExactly(write, () => {
-      // Where the model now says what the store does, its own spelling is the one to compare with.
-      const now = this.codec.encode(node)
-      const agrees = (name: string): boolean => isEqual(getOwn(target, name), getOwn(theirs, name))
-      this.remember(
-        node,
-        mapValues({ ...now, ...theirs }, (_, name) => getOwn(agrees(name) ? now : theirs, name)),
-      )
-    })
-  }
-
-  private remember(node: ModelNode, stored: StoreRecord): void {
-    const key = keyIn(stored, this.codec.keyName)
-    this.trackingOf(node).stored = stored
-    if (key !== undefined) this.instances.set(toText(key), node)
   }
 
   private keyOf(record: StoreRecord): StoreKey {
-    const key = keyIn(record, this.codec.keyName)
-    if (key === undefined)
-      throw storeError('key', 'has no key: the store gave none for it', this.definition.name)
-    return key
+    return keyIn(record, this.ledger.keyPlace.name) ?? this.refuseKeyless()
+  }
+
+  private refuseKeyless(): never {
+    throw storeError('key', 'has no key: the store gave none for it', this.definition.name)
   }
 
   private keyToUpdate(previous: StoreRecord, record: StoreRecord): StoreKey {
     const key = this.keyOf(previous)
-    if (toText(key) === toText(keyIn(record, this.codec.keyName))) return key
-    throw storeError(
-      'key',
-      'has another key than its record: save a $copy instead',
-      this.definition.name,
-    )
-  }
-
-  /** A server points at fields by their JSON names. */
-  private rethrowByFieldName(error: unknown): never {
-    if (!(error instanceof SmartModelError) || error.code !== 'server') throw error
-    const issues = error.issues.map((issue) => {
-      if (issue.path.length === 0) return issue
-      const { keys } = resolvePath(this.definition, issue.path.join('.'))
-      return {
-        ...issue,
-        path: keys.map((key) => (isIndex(key) ? Number(key) : key)),
-        property: keys.findLast((key) => !isIndex(key)) ?? '',
-      }
-    })
-    throw Object.assign(new SmartModelError(issues), { status: error.status })
+    if (toText(key) === toText(keyIn(record, this.ledger.keyPlace.name))) return key
+    const problem = 'has another key than its record: save a $copy instead'
+    throw storeError('key', problem, this.definition.name)
   }
 
   private contextFor({ signal, onError }: ListOptions): StoreContext {
     signal?.throwIfAborted()
-    const { keyField, keyName } = this.codec
+    const { name, field } = this.ledger.keyPlace
+    const { Class } = field.type
     return {
       signal,
       model: this.definition.name,
-      keyName,
-      keyType:
-        keyField.type.Class === Number
-          ? 'number'
-          : keyField.type.Class === BigInt
-            ? 'bigint'
-            : 'string',
+      keyName: name,
+      keyType: Class === Number ? 'number' : Class === BigInt ? 'bigint' : 'string',
       check: (record) => void this.codec.decode(record),
       skip(error) {
         if (!onError) throw error
@@ -274,9 +267,9 @@ export class RepositoryState {
     return modelOf(model)
   }
 
-  private trackingOf(node: ModelNode): Tracking {
-    const tracking = this.tracked.get(node) ?? { queue: Promise.resolve(), writtenAt: 0 }
-    this.tracked.set(node, tracking)
-    return tracking
+  private activityOf(node: ModelNode): Activity {
+    const activity = this.activities.get(node) ?? { turns: new Turns(), knownAt: 0 }
+    this.activities.set(node, activity)
+    return activity
   }
 }

@@ -1,8 +1,10 @@
-import type { SmartModelError } from '../errors/error.js'
+import { misuse, type SmartModelError } from '../errors/error.js'
 import { definitionOf } from '../model/base.js'
 import type { AnyModelClass, Infer } from '../model/types/classes.js'
 import { RepositoryState } from './repository-state.js'
-import type { Query, Store, StoreKey } from './store.js'
+import type { Store, StoreKey } from './store.js'
+
+const STORE_METHODS = ['list', 'load', 'create', 'update', 'remove'] as const
 
 /** Options for a call to a repository. */
 export interface CallOptions {
@@ -23,9 +25,10 @@ export interface SaveOptions extends CallOptions {
 
 /** Loads and saves the instances of one model. A key has one live instance. */
 export interface Repository<M> {
-  list(this: void, query?: Query, options?: ListOptions): Promise<M[]>
+  /** `query` is values by field name, or a `URLSearchParams`. A list means any of its values. */
+  list(this: void, query?: object, options?: ListOptions): Promise<M[]>
   /** Resolves to `undefined` if there is no such record. A live instance is refreshed, keeping its edits. */
-  load(this: void, key: StoreKey, options?: CallOptions): Promise<M | undefined>
+  load(this: void, key: StoreKey | null | undefined, options?: CallOptions): Promise<M | undefined>
   /** Validates, creates or updates, and merges the store's answer into the same instance. */
   save(this: void, model: M, options?: SaveOptions): Promise<M>
   remove(this: void, model: M, options?: CallOptions): Promise<void>
@@ -35,6 +38,8 @@ export interface Repository<M> {
 
 /** A repository for a model that has a `key` field. */
 export function repository<C extends AnyModelClass>(Model: C, store: Store): Repository<Infer<C>> {
+  const missing = STORE_METHODS.find((name) => typeof store?.[name] !== 'function')
+  if (missing) throw misuse(`a repository needs a store with the method "${missing}"`)
   const state = new RepositoryState(definitionOf(Model), store)
   const calls: Repository<unknown> = {
     list: (query = {}, options = {}) => state.list(query, options),

@@ -23,7 +23,7 @@ function readFieldErrors(body: string): [path: string, text: string][] {
   const errors = isPlainObject(parsed) ? (parsed.errors ?? parsed.issues) : undefined
   const pairs = isArray(errors)
     ? errors
-        .filter(isPlainObject)
+        .map((error) => (isPlainObject(error) ? error : { text: error }))
         .map((error) => [
           error.path ?? error.field ?? '',
           error.text ?? error.message ?? error.code,
@@ -42,7 +42,7 @@ function readFieldErrors(body: string): [path: string, text: string][] {
 
 function toIssue(path: string, text: string, source: string): Issue {
   const keys = path
-    .split(/[.[\]]/)
+    .split(path.startsWith('/') ? '/' : /[.[\]]/)
     .filter(Boolean)
     .map((key) => (isIndex(key) ? Number(key) : key))
   // The server's words go in `text` alone, since they may quote a value.

@@ -35,8 +35,8 @@ export function restStore(url: string | URL, options: RestStoreOptions = {}): St
   async function send(
     method: string,
     address: string,
-    context: StoreContext & { isList?: boolean },
-    record?: StoreRecord,
+    context: StoreContext,
+    { record, mayBeMissing }: { record?: StoreRecord; mayBeMissing?: boolean } = {},
   ): Promise<unknown> {
     const { signal, model } = context
     const headers = new Headers(
@@ -65,36 +65,45 @@ export function restStore(url: string | URL, options: RestStoreOptions = {}): St
       )
     }
 
-    const mayBeMissing = method === 'DELETE' || (method === 'GET' && !context.isList)
     if (response.status === 404 && mayBeMissing) return undefined
     if (!response.ok) throw toResponseError(response.status, body, model)
     try {
       return body.trim() === '' || method === 'DELETE' ? undefined : JSON.parse(body)
     } catch (cause) {
+      // A plain "OK" or "Created" means that the write was done. A page may be a login screen.
+      if (record && response.headers.get('content-type')?.startsWith('text/plain')) return undefined
       throw jsonError(cause, model)
     }
   }
 
   return {
+    listsSummaries: true,
     async list(query, context) {
-      const records = (await send('GET', collectionURL(query), { ...context, isList: true })) ?? []
+      const records = (await send('GET', collectionURL(query), context)) ?? []
       if (!isArray(records))
         throw storeError(
           'type',
           'has an invalid type: expected a list from the server',
           context.model,
         )
-      return records as StoreRecord[] // The repository checks each.
+      return records as object[] // The repository checks each.
     },
     load: async (key, context) =>
-      toRecord(await send('GET', recordURL(key, context), context), context),
+      toRecord(
+        await send('GET', recordURL(key, context), context, { mayBeMissing: true }),
+        context,
+      ),
     create: async (record, context) =>
-      toRecord(await send('POST', collectionURL(), context, record), context),
+      toRecord(await send('POST', collectionURL(), context, { record }), context),
     async update(key, record, context) {
       const body = updateMethod === 'PATCH' ? changedFields(context.previous ?? {}, record) : record
-      return toRecord(await send(updateMethod, recordURL(key, context), context, body), context)
+      return toRecord(
+        await send(updateMethod, recordURL(key, context), context, { record: body }),
+        context,
+      )
     },
-    remove: async (key, context) => send('DELETE', recordURL(key, context), context),
+    remove: async (key, context) =>
+      send('DELETE', recordURL(key, context), context, { mayBeMissing: true }),
   }
 }
 

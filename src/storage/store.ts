@@ -1,6 +1,5 @@
 import { failure, type SmartModelError } from '../errors/error.js'
-import { formatParam } from '../errors/messages.js'
-import { getOwn, isNullish } from '../tree/values.js'
+import { getOwn } from '../tree/values.js'
 
 /** A model's JSON form, or its row. */
 export type StoreRecord = Record<string, unknown>
@@ -34,17 +33,19 @@ export interface StoreContext {
 export interface Store {
   /** Whether records are the JSON form, which is the default, or rows as `toRow` makes them. */
   readonly format?: 'json' | 'row'
-  list(query: Query, context: StoreContext): Answer<StoreRecord[]>
+  /** Whether `list` may leave out fields that a record has, so that absent does not mean erased. */
+  readonly listsSummaries?: boolean
+  list(query: Query, context: StoreContext): Answer<readonly object[]>
   /** Gives `undefined` if there is no such record. */
-  load(key: StoreKey, context: StoreContext): Answer<StoreRecord | undefined>
+  load(key: StoreKey, context: StoreContext): Answer<object | null | undefined>
   /** Gives whatever the store added or changed, such as a generated key. */
-  create(record: StoreRecord, context: StoreContext): Answer<StoreRecord | undefined | void>
+  create(record: StoreRecord, context: StoreContext): Answer<object | undefined | void>
   /** Gives whatever the store added or changed. */
   update(
     key: StoreKey,
     record: StoreRecord,
     context: StoreContext,
-  ): Answer<StoreRecord | undefined | void>
+  ): Answer<object | undefined | void>
   /** Removing a record that is not there is no error. */
   remove(key: StoreKey, context: StoreContext): Answer<unknown>
 }
@@ -63,16 +64,10 @@ export function keyIn(record: StoreRecord, keyName: string): StoreKey | undefine
   return (getOwn(record, keyName) ?? undefined) as StoreKey | undefined
 }
 
-/** A key or query value as text, so that `7` and `'7'` from a URL are the same. */
+/**
+ * A key or query value as text, so that `7` and `'7'` from a URL are the same. It is part of the
+ * names that webStore gives its items, and so must never change.
+ */
 export function toText(value: unknown): string {
-  return value instanceof Date ? value.toISOString() : formatParam(value)
-}
-
-export function matches(record: StoreRecord, query: Query): boolean {
-  return Object.entries(query).every(([name, wanted]) => {
-    const value = getOwn(record, name)
-    const isWanted = (option: unknown): boolean =>
-      isNullish(value) ? option === null : toText(option) === toText(value)
-    return wanted === undefined || [wanted].flat().some(isWanted)
-  })
+  return value instanceof Date ? value.toISOString() : String(value)
 }

@@ -1,48 +1,150 @@
+import { assign, remove } from '../model/assign.js'
+import { canMerge, identityOf } from '../model/identity.js'
+import { ModelNode } from '../model/model-node.js'
+import type { Admission } from '../tree/admission.js'
+import { ListNode } from '../tree/list.js'
+import { nodeOf, type Slot, type TreeNode } from '../tree/node.js'
 import { isEqual } from '../tree/plain.js'
+import { RecordNode } from '../tree/record.js'
 import { getOwn, isArray, isPlainObject, type Data } from '../tree/values.js'
+import type { Codec } from './codec.js'
+import { findInMine, findInTheirs, keyInPicture, pictureOf } from './pictures.js'
 
 /**
- * Brings a store's changes (`base` to `theirs`) into a value that the user may have edited
- * meanwhile (`base` to `mine`). Where both changed one thing, the user's edit stands.
+ * Brings a store's changes (`base` to `theirs`) into a live model that the user may have edited
+ * meanwhile (`base` to `mine`). Where both changed one thing, the user's edit stands. `base` is a
+ * picture; the other two are stored values.
  */
-export function mergeThreeWay(base: unknown, mine: unknown, theirs: unknown): unknown {
-  if (isEqual(base, mine)) return theirs
-  if (isPlainObject(base) && isPlainObject(mine) && isPlainObject(theirs)) {
-    const keys = Object.keys({ ...mine, ...theirs })
-    const merged = keys.map(
-      (key) =>
-        [key, mergeThreeWay(getOwn(base, key), getOwn(mine, key), getOwn(theirs, key))] as const,
+export class ThreeWayMerge {
+  /** For each of their nodes, the live one that it was merged into. */
+  readonly twins = new Map<TreeNode, TreeNode>()
+
+  constructor(
+    private readonly codec: Codec,
+    private readonly admission: Admission,
+  ) {}
+
+  property(node: ModelNode | RecordNode, key: string, base: unknown, theirs: unknown): void {
+    const { admission } = this
+    const mine = getOwn(node.target, key)
+    admission.key = key
+    const merged = this.value(node.slotAt(key), base, mine, theirs)
+    if (merged === mine) return
+
+    if (node instanceof RecordNode) {
+      if (merged === undefined) node.delete(key, admission)
+      else node.assign(key, merged, admission)
+    } else if (merged === undefined && !node.definition.fields.has(key)) {
+      remove(node, key, admission)
+    } else {
+      assign(node, key, merged, admission)
+    }
+  }
+
+  /** Merges in place where it can. Returns what should be held there afterwards. */
+  private value(slot: Slot, base: unknown, mine: unknown, theirs: unknown): unknown {
+    const [live, other] = [nodeOf(mine), nodeOf(theirs)]
+    if (live && other && !live.extras?.isFrozen) {
+      if (live instanceof ListNode && other instanceof ListNode && isArray(base))
+        return this.list(base, live, other)
+      if (isPlainObject(base) && this.isSameThing(slot, base, live, other))
+        return this.object(base, live, other)
+    }
+    const picture = pictureOf(mine, this.codec)
+    const isEdited = !isEqual(picture, base)
+    const isAlike = mine?.constructor === theirs?.constructor
+    return isEdited || (isAlike && isEqual(picture, pictureOf(theirs, this.codec))) ? mine : theirs
+  }
+
+  /** Two entities, or two members of a variant, are never blended. */
+  private isSameThing(
+    slot: Slot,
+    base: Data,
+    live: TreeNode,
+    other: TreeNode,
+  ): live is ModelNode | RecordNode {
+    if (live instanceof RecordNode) return other instanceof RecordNode
+    if (!(live instanceof ModelNode && other instanceof ModelNode)) return false
+    const key = keyInPicture(base)
+    return (
+      live.proxy instanceof other.definition.Class &&
+      identityOf(live) === key &&
+      (key === undefined || identityOf(other) === key) &&
+      canMerge(slot, live, other.target, this.admission)
     )
-    return Object.fromEntries(merged.filter(([, value]) => value !== undefined))
-  }
-  return isArray(base) && isArray(mine) && isArray(theirs) ? mergeLists(base, mine, theirs) : mine
-}
-
-/** An edited list keeps the user's items, and takes only what the store added to them, such as ids. */
-function mergeLists(base: unknown[], mine: unknown[], theirs: unknown[]): unknown[] {
-  const unclaimed = new Set(base.keys())
-  const claim = (index: number | undefined): number | undefined =>
-    index !== undefined && unclaimed.delete(index) ? index : undefined
-  const findEqual = (item: unknown): number | undefined => {
-    for (const index of unclaimed) if (isEqual(base[index], item)) return index
-    return undefined
   }
 
-  // Untouched items are known by their contents, and then edited ones by their place.
-  const origins = mine
-    .map((item) => claim(findEqual(item)))
-    .map((origin, index) => origin ?? claim(index))
-  return mine.map((item, index) => {
-    const origin = origins[index] ?? -1
-    const [before, after] = [base[origin], theirs[origin]]
-    return isPlainObject(before) && isPlainObject(after) && onlyAdds(before, after)
-      ? mergeThreeWay(before, item, after)
-      : item
-  })
-}
+  private object(base: Data, live: ModelNode | RecordNode, other: TreeNode): unknown {
+    this.twins.set(other, live)
+    this.admission.enter(live.slotAt(''), other, 0, live)
+    for (const key of Object.keys({ ...live.target, ...other.target })) {
+      const theirs = getOwn(other.target, key)
+      const field = live instanceof ModelNode && live.slotAt(key)
+      if (!field || this.codec.writes(field)) this.property(live, key, getOwn(base, key), theirs)
+      // What only the store gives has no base, and the user has no say in it.
+      else if (this.codec.reads(field) && theirs !== undefined)
+        this.property(live, key, pictureOf(live.target[key], this.codec), theirs)
+    }
+    this.admission.leave()
+    return live.proxy
+  }
 
-function onlyAdds(before: Data, after: Data): boolean {
-  return Object.entries(before).every(
-    ([key, value]) => value === null || isEqual(value, getOwn(after, key)),
-  )
+  private list(base: unknown[], live: ListNode, other: ListNode): unknown {
+    const { admission } = this
+    const mine = live.target.map((item) => pictureOf(item, this.codec))
+    const theirs = other.target.map((item) => pictureOf(item, this.codec))
+    // Primitives that the user has left alone need no pairing, which is slow when all have changed.
+    if (!live.target.some(nodeOf) && isEqual(mine, base)) return this.refill(live, other.target)
+
+    const inMine = findInMine(base, mine)
+    const inTheirs = findInTheirs(base, theirs)
+
+    // The side that has rearranged the list gives the order, and the other's extra rows follow.
+    const isMyOrder = mine.length !== base.length || inMine.some((own, index) => own !== index)
+    const myRows = new Map(live.target.entries())
+    const theirRows = new Map(other.target.entries())
+    const join = (own: number, their: number, row: unknown): void => {
+      if (isMyOrder) {
+        myRows.set(own, row)
+        theirRows.delete(their)
+      } else {
+        theirRows.set(their, row)
+        myRows.delete(own)
+      }
+    }
+
+    admission.enter(live.item, other, 0, live)
+    for (const [index, was] of base.entries()) {
+      const [own, their] = [inMine[index], inTheirs[index]]
+      admission.key = own
+      if (own !== undefined && their !== undefined)
+        join(own, their, this.value(live.item, was, live.target[own], other.target[their]))
+      else if (their !== undefined) theirRows.delete(their)
+      else if (own !== undefined && isEqual(mine[own], was)) myRows.delete(own)
+    }
+    admission.leave()
+
+    // A row that both sides added is one row.
+    const myOldRows = new Set(inMine)
+    findInMine(theirs, mine).forEach((own, their) => {
+      if (isMyOrder && own !== undefined && !myOldRows.has(own)) theirRows.delete(their)
+    })
+
+    const rows = isMyOrder ? [myRows, theirRows] : [theirRows, myRows]
+    return this.refill(
+      live,
+      rows.flatMap((side) => [...side.values()]),
+    )
+  }
+
+  private refill(list: ListNode, rows: unknown[]): unknown {
+    const held = new Set(list.target)
+    list.refill(rows, this.admission, (row) => {
+      const admitted = held.has(row) ? row : list.item.admit(row, this.admission)
+      const [other, live] = [nodeOf(row), nodeOf(admitted)]
+      if (other && live && other !== live) this.twins.set(other, live)
+      return admitted
+    })
+    return list.proxy
+  }
 }

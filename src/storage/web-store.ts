@@ -1,7 +1,15 @@
 import { misuse, SmartModelError } from '../errors/error.js'
 import { isPlainObject } from '../tree/values.js'
 import { localStore } from './local-store.js'
-import { storeError, type Store, type StoreContext, type StoreRecord } from './store.js'
+import { withKey } from './store-errors.js'
+import {
+  keyIn,
+  storeError,
+  toText,
+  type Store,
+  type StoreContext,
+  type StoreRecord,
+} from './store.js'
 
 /** The version of the envelope around each record. What any release wrote must stay readable. */
 const FORMAT = 1
@@ -14,6 +22,8 @@ interface WebStorage {
   setItem(key: string, value: string): void
   removeItem(key: string): void
 }
+
+type Refuse = (code: string, problem: string, cause?: unknown) => Error
 
 /** Options for `webStore`. */
 export interface WebStoreOptions {
@@ -30,13 +40,18 @@ export function webStore(storage: WebStorage, name: string, options: WebStoreOpt
   const prefix = `smart-model:${encodeURIComponent(name)}:`
   let lastNumber = 0
 
-  const read = (item: string, { model }: StoreContext): StoreRecord | undefined => {
-    const text = storage.getItem(item)
-    return text === null
-      ? undefined
-      : open(text, { ...options, version }, (code, problem, cause) =>
-          storeError(code, `cannot read "${item}", which is kept: ${problem}`, model, cause),
-        )
+  const read = (key: string, { model, keyName }: StoreContext): StoreRecord | undefined => {
+    const text = storage.getItem(prefix + key)
+    if (text === null) return undefined
+    const refuse: Refuse = (code, problem, cause) =>
+      storeError(code, `cannot read "${prefix + key}", which is kept: ${problem}`, model, cause)
+
+    return withKey(key, () => {
+      const record = open(text, { ...options, version }, refuse)
+      // Under another key it would be listed, but could never be loaded, saved or removed.
+      if (toText(keyIn(record, keyName)) === key) return record
+      throw refuse('corrupt', 'its record has another key, which not even "migrate" may change')
+    })
   }
 
   return localStore({
@@ -47,7 +62,7 @@ export function webStore(storage: WebStorage, name: string, options: WebStoreOpt
         .sort(new Intl.Collator('en', { numeric: true }).compare)
       return own.flatMap<StoreRecord>((item) => {
         try {
-          return read(item, context) ?? []
+          return read(item.slice(prefix.length), context) ?? []
         } catch (error) {
           if (!(error instanceof SmartModelError)) throw error
           context.skip(error)
@@ -55,7 +70,7 @@ export function webStore(storage: WebStorage, name: string, options: WebStoreOpt
         }
       })
     },
-    get: (key, context) => read(prefix + key, context),
+    get: read,
     set(key, record, { model }) {
       try {
         storage.setItem(prefix + key, JSON.stringify({ format: FORMAT, version, record }))
@@ -79,7 +94,7 @@ export function webStore(storage: WebStorage, name: string, options: WebStoreOpt
 function open(
   text: string,
   options: WebStoreOptions & { version: number },
-  refuse: (code: string, problem: string, cause?: unknown) => Error,
+  refuse: Refuse,
 ): StoreRecord {
   let envelope: unknown
   try {

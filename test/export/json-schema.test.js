@@ -286,3 +286,24 @@ describe('example', () => {
     ).toBe('example')
   })
 })
+
+test.each([
+  ['^\\d{3}\\-\\d$', '123-4'],
+  ['^[\\w-.]+\\@[.-\\d]$', 'a-b@-'],
+  ['^[a\\-c]\\\\-$', '-\\-'],
+])('the everyday pattern %s is kept', (source, good) => {
+  const Model = SmartModel.create('Model', { text: { type: String, match: new RegExp(source) } })
+  const accepts = compile(toJSONSchema(Model, { unrepresentable: 'throw' }))
+  for (const text of [good, 'b\\-', '1234', 'a@/'])
+    expect([accepts({ text }), Model.$parse({ text }).ok]).toEqual([text === good, text === good])
+})
+
+test('a constrained type may contain itself', () => {
+  const Tree = lazy(() => [String, [library.defineType('Branch', { type: Tree, max: 2 })]])
+  const accepts = compile(toJSONSchema(SmartModel.create('树', { tree: Tree })))
+  expect([['a', ['b']], ['abc'], [[1]]].map((tree) => accepts({ tree }))).toEqual([
+    true,
+    false,
+    false,
+  ])
+})

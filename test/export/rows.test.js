@@ -116,3 +116,23 @@ test('a bad row names its field', () => {
   }
   expect(codeOf(() => fromRow(Order, undefined))).toBe('type')
 })
+
+test('a save touches nothing that a row does not carry both ways', async () => {
+  const Account = SmartModel.create('Account', {
+    id: { type: Number, key: true, db: { autoIncrement: true } },
+    hash: { type: String, db: { read: false } },
+    size: { type: Number, default: '' },
+    codes: { type: [Number], json: { read: (text) => text.split(',').map(Number), write: String } },
+    view: { type: { name: String, scroll: { type: Number, default: 0, db: false } } },
+  })
+  await createTable('accounts', Account)
+  const open = () => repository(Account, sqlStore(db, 'accounts'))
+  const saved = await open().save(new Account({ hash: 'H', codes: [1, 2], view: { scroll: 9 } }))
+
+  const accounts = open()
+  const loaded = await accounts.load(1)
+  loaded.view.name = 'edited'
+  await accounts.save(loaded)
+  expect([saved.view.scroll, loaded.view.scroll, loaded.codes]).toEqual([9, 0, [1, 2]])
+  expect((await db.query('select hash from accounts')).rows).toEqual([{ hash: 'H' }])
+})

@@ -1,4 +1,5 @@
-import SmartModel, { memoryStore, repository } from 'smart-model-runtime'
+import SmartModel, { memoryStore, repository, snakeCase } from 'smart-model-runtime'
+import { effect } from 'smart-model-runtime/signals'
 import { expect, test, vi } from 'vitest'
 import { Author, codeOf } from '../support/helpers.js'
 
@@ -98,7 +99,7 @@ test('a list that overtakes a save neither doubles nor reverts the model', async
   expect([(await listing)[0] === note, note.text]).toEqual([true, 'new'])
 })
 
-test('an answer that clashes with an edit still gives its key; a wrong one changes nothing', async () => {
+test('an answer that is wrong, or clashes with an edit, gives its key and no more', async () => {
   const { notes, next } = setUp()
   const [edited, plain] = [new Note(), new Note()]
   const saving = notes.save(edited)
@@ -109,7 +110,9 @@ test('an answer that clashes with an edit still gives its key; a wrong one chang
   const failing = notes.save(plain)
   ;(await next()).answer({ id: 2, text: 5 })
   await expect(failing).rejects.toMatchObject({ code: 'type' })
-  expect([plain.$version, notes.isDirty(plain)]).toEqual([0, true])
+  expect([plain.id, plain.text, notes.isDirty(plain)]).toEqual([2, undefined, true])
+  void notes.save(plain)
+  expect((await next()).name).toBe('update')
 })
 
 test('a create that gives no key is not repeated', async () => {
@@ -126,7 +129,6 @@ test('validates first, and knows a model that was hydrated elsewhere', async () 
   const notes = repository(Note, store)
   await expect(notes.save(new Note({ text: 'rude' }))).rejects.toMatchObject({ code: 'check:rude' })
   const first = await notes.save(new Note({ text: 'first', extra: 1 }))
-  await expect(notes.save(first.$copy())).rejects.toMatchObject({ code: 'conflict' })
   await repository(Note, store).save(Note.$hydrate({ id: 1, text: 'second' }))
   expect(
     (await notes.list({ text: ['second', 'third'], rank: null })).map((note) => note.$get()),
@@ -137,6 +139,83 @@ test('validates first, and knows a model that was hydrated elsewhere', async () 
   expect(notes.isDirty(first)).toBe(false)
 })
 
+test('an answer that was overtaken neither reverts nor revives a record', async () => {
+  const { notes, next } = setUp()
+  const [slow, fast, listing] = [notes.load(1), notes.load(1), notes.list()]
+  const [older, newer, list] = [await next(), await next(), await next()]
+  newer.answer({ id: 1, text: 'new' })
+  const note = await fast
+  older.answer({ id: 1, text: 'old' })
+  expect((await slow).text).toBe('new')
+
+  const removing = notes.remove(note)
+  ;(await next()).answer()
+  await removing
+  list.answer([{ id: 1 }])
+  expect(await listing).toEqual([])
+})
+
+test('an abort ends a call that is waiting for another', async () => {
+  const { notes, next, calls } = setUp()
+  const [note, controller] = [new Note(), new AbortController()]
+  const saving = notes.save(note)
+  const create = await next()
+  const waiting = Promise.allSettled([notes.save(note, controller), notes.list({}, controller)])
+  ;(await next()).answer([])
+  const last = notes.save(note)
+  controller.abort()
+  expect((await waiting).map(({ reason }) => reason.name)).toEqual(['AbortError', 'AbortError'])
+  expect(calls).toEqual([])
+
+  create.answer({ id: 1 })
+  await saving
+  ;(await next()).answer()
+  expect(await last).toBe(note)
+})
+
+test('a saved copy becomes the live instance, so an immutable model can be updated', async () => {
+  const Tag = SmartModel.create('Tag', { id, names: [String] }, { immutable: true })
+  const tags = repository(Tag, memoryStore())
+  const first = await tags.save(new Tag({ id: 1, names: ['a'] }))
+  const second = await tags.save(first.$copy({ names: ['b'] }))
+  expect([(await tags.load(1)) === second, first.names]).toEqual([true, ['a']])
+})
+
+test('a model whose record was removed elsewhere is dirty, as effects hear', async () => {
+  const store = memoryStore()
+  const [notes, note, seen] = [repository(Note, store), new Note(), []]
+  const stop = effect(() => void seen.push(notes.isDirty(note)))
+  await notes.save(note)
+  await repository(Note, store).remove(note.$copy())
+  const whenSaved = seen.at(-1)
+  expect([await notes.load(1), seen[0], whenSaved, seen.at(-1)]).toEqual([
+    undefined,
+    true,
+    false,
+    true,
+  ])
+  stop()
+})
+
+test('a query names fields, and looks inside lists and objects', async () => {
+  const User = SmartModel.create(
+    'User',
+    { id, firstName: String, tags: [String], home: Object },
+    { naming: snakeCase },
+  )
+  const users = repository(User, memoryStore())
+  await users.save(new User({ firstName: 'Ada', tags: ['a', 'b'], home: { city: 'x' } }))
+  await users.save(new User({ firstName: 'Grace', home: { city: 'y' } }))
+  for (const query of [
+    { firstName: 'Ada' },
+    { first_name: 'Ada' },
+    { tags: 'b' },
+    { home: { city: 'x' } },
+    new URLSearchParams('id=1&id=3'),
+  ])
+    expect((await users.list(query)).map(({ id }) => id)).toEqual([1])
+})
+
 test('says what it needs', async () => {
   const Loose = SmartModel.create('Loose', { id: { type: BigInt, key: true } })
   const loose = repository(Loose, memoryStore())
@@ -145,5 +224,9 @@ test('says what it needs', async () => {
   await expect(loose.save(saved)).rejects.toMatchObject({ code: 'key' })
   await expect(loose.load()).rejects.toMatchObject({ code: 'usage' })
   expect(codeOf(() => loose.isDirty(new Note()))).toBe('usage')
+  expect(codeOf(() => repository(Note, memoryStore))).toBe('usage')
+  await expect(
+    repository(Note, { ...memoryStore(), list: () => ({ rows: [] }) }).list(),
+  ).rejects.toMatchObject({ code: 'usage' })
   expect(codeOf(() => repository(Author, memoryStore()))).toBe('usage')
 })

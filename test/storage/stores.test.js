@@ -25,7 +25,9 @@ function serveCollection() {
       return send(
         200,
         [...records.values()].filter((record) =>
-          [...searchParams].every(([name, value]) => record[name] === value),
+          [...searchParams.keys()].every((name) =>
+            searchParams.getAll(name).includes(String(record[name] ?? '')),
+          ),
         ),
       )
     if (!records.has(id)) return send(404)
@@ -88,6 +90,7 @@ describe('restStore', () => {
 
   test.each([
     { errors: { 'homes[0].zip_code': ['Unknown'], '': 'Try later' } },
+    { errors: [{ path: '/homes/0/zip_code', message: 'Unknown' }, 'Try later'] },
     { errors: [{ field: 'homes.0.zip_code', message: 'Unknown' }, { message: 'Try later' }] },
     {
       issues: [
@@ -135,6 +138,42 @@ describe('restStore', () => {
     await expect(users.list()).rejects.toMatchObject(expected)
   })
 
+  test('a list of summaries erases nothing, and a plain "OK" is no error', async () => {
+    const { users } = await setUp((response, { method, url }) => {
+      if (method === 'PUT')
+        return response.writeHead(200, { 'content-type': 'text/plain' }).end('OK')
+      response.end(
+        JSON.stringify(
+          url.includes('/a')
+            ? { id: 'a', first_name: 'Ada', homes: [] }
+            : [{ id: 'a', first_name: 'Grace' }],
+        ),
+      )
+    })
+    const user = await users.load('a')
+    await users.list()
+    expect(user.$get()).toEqual({ id: 'a', firstName: 'Grace', homes: [] })
+    user.firstName = 'Edited'
+    expect(users.isDirty(await users.save(user))).toBe(false)
+  })
+
+  test('a PATCH of a model that was hydrated elsewhere holds its edits alone', async () => {
+    const Note = SmartModel.create(
+      'Note',
+      { id: { type: Number, key: true }, text: String, owner: { json: { write: false } } },
+      { strict: true },
+    )
+    const [record, bodies] = [{ id: 1, text: 'a', owner: 7, other: 1 }, []]
+    const origin = await serve(async (request, response) => {
+      if (request.method === 'PATCH') bodies.push(await json(request))
+      response.end(JSON.stringify(record))
+    })
+    await repository(Note, restStore(origin, { method: 'PATCH' })).save(
+      Note.$hydrate({ ...record, text: 'b' }),
+    )
+    expect(bodies).toEqual([{ text: 'b' }])
+  })
+
   test('a request that is out can be aborted', async () => {
     const controller = new AbortController()
     const { users } = await setUp(() => controller.abort())
@@ -164,6 +203,7 @@ describe('webStore', () => {
     ['{broken', 'corrupt'],
     ['null', 'corrupt'],
     ['{"format":2}', 'version'],
+    ['{"format":1,"version":3,"record":{"id":"b"}}', 'corrupt'],
     ['{"format":1,"version":4,"record":{"id":"a"}}', 'version'],
     ['{"format":1,"version":2,"record":{"id":"a"}}', 'version'],
     ['{"format":1,"version":1,"record":{"id":"a"}}', 'version'],
@@ -183,11 +223,16 @@ describe('webStore', () => {
     ]) {
       await expect(call()).rejects.toMatchObject({ code })
     }
-    expect(await users.list({}, { onError: (error) => reported.push(error.code) })).toEqual([good])
+    expect(
+      await users.list(
+        {},
+        { onError: (error) => reported.push(error.code, error.issues[0].params.key) },
+      ),
+    ).toEqual([good])
     expect([
       reported,
       localStorage.getItem('smart-model:users:a'),
       library.is(library.Uuid, good.id),
-    ]).toEqual([[code], text, true])
+    ]).toEqual([[code, 'a'], text, true])
   })
 })

@@ -20,6 +20,8 @@ export async function exerciseStore({ SmartModel, Int, repository }, createStore
 
   await notes.save(new Note({ id: 9e8, text: 'chosen' }))
   seen.found = await texts({ text: note.text })
+  seen.foundAny = await texts({ id: [9e8, 8e8], text: undefined })
+  seen.foundUnset = await texts({ at: null })
   twin.tags.push('theirs')
   await elsewhere.save(twin)
   note.text = 'mine'
@@ -45,6 +47,8 @@ export const EXPECTED_OF_A_STORE = {
   isSavedDirty: false,
   isTwinEqual: true,
   found: [`a&b='c'!`],
+  foundAny: ['chosen!'],
+  foundUnset: ['chosen!'],
   refreshed: ['mine!', 'theirs', true],
   all: ['chosen!', 'mine!'],
   removed: [true, true],

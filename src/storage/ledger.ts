@@ -1,0 +1,137 @@
+import { admitRoot } from '../model/admit-root.js'
+import { clone } from '../model/construct.js'
+import type { Definition } from '../model/definition.js'
+import type { ModelNode } from '../model/model-node.js'
+import { STORED, transactExactly } from '../state/exact.js'
+import { Revision } from '../state/revision.js'
+import { REFUSED, type Source } from '../tree/admission.js'
+import { edit } from '../tree/edit.js'
+import { isEqual } from '../tree/plain.js'
+import { getOwn, isNullish, mapValues, setOwn, type Data } from '../tree/values.js'
+import { findChanges, keyPlaceOf, type Codec, type Place } from './codec.js'
+import { Instances } from './instances.js'
+import { pictureOf } from './pictures.js'
+import { toText, type StoreRecord } from './store.js'
+import { ThreeWayMerge } from './three-way.js'
+
+/** What the store has of a model, as far as is known. */
+export interface Known {
+  /** In the model's own spelling wherever the two agree, so that equal means clean. */
+  readonly record: StoreRecord
+  /** The same as a picture of each property, for merging. */
+  readonly base: Data
+}
+
+/** A record's nested models are throwaways, so the live model gets copies. */
+const MERGING: Source = { ...STORED, ignoresReadonly: true, copyModel: clone }
+
+/** Keeps track of a repository's live models, and of what the store has for each. */
+export class Ledger {
+  readonly keyPlace: Place
+  private readonly instances = new Instances()
+  private readonly known = new WeakMap<ModelNode, Known>()
+  private readonly revision: Revision
+
+  constructor(
+    private readonly definition: Definition,
+    private readonly codec: Codec,
+  ) {
+    this.keyPlace = keyPlaceOf(definition, codec)
+    this.revision = new Revision(definition)
+  }
+
+  recordOf(node: ModelNode): StoreRecord | undefined {
+    return this.known.get(node)?.record
+  }
+
+  isDirty(node: ModelNode): boolean {
+    this.revision.read()
+    return !isEqual(this.codec.encode(node), this.recordOf(node))
+  }
+
+  /** A record's key as text, the same however the store spells it. */
+  idOf(record: StoreRecord): string | undefined {
+    const { keyPlace } = this
+    if (isNullish(keyPlace.find(record))) return undefined
+    const [key] = admitRoot(this.definition, STORED, (admission) => {
+      admission.key = keyPlace.key
+      return [keyPlace.read(record, admission)]
+    }) as [unknown] // It hands back what the work returns.
+    return toText(key)
+  }
+
+  find(id: string | undefined): ModelNode | undefined {
+    return id === undefined ? undefined : this.instances.get(id)
+  }
+
+  /** The model as the store would have it after a save now. */
+  describe(node: ModelNode): Known {
+    const base = mapValues(node.target, (value) => pictureOf(value, this.codec))
+    return { record: this.codec.encode(node), base }
+  }
+
+  remember(node: ModelNode, known = this.describe(node)): void {
+    const key = known.base[this.keyPlace.key]
+    this.known.set(node, known)
+    if (!isNullish(key)) this.instances.set(toText(key), node)
+    this.revision.raise()
+  }
+
+  /** Leaves only the key known, which makes the model dirty. */
+  doubt(node: ModelNode): void {
+    const { name } = this.keyPlace
+    const known = this.known.get(node)
+    if (known) this.remember(node, { ...known, record: { [name]: known.record[name] } })
+  }
+
+  forget(node: ModelNode, id: string): void {
+    // Another instance may be the live one for this key, and its record is gone too.
+    for (const gone of [node, this.find(id) ?? node]) this.known.delete(gone)
+    this.instances.delete(id)
+    this.revision.raise()
+  }
+
+  /** Brings in what `record` says beyond `known`, all or nothing, keeping the user's edits. */
+  merge(node: ModelNode, record: StoreRecord, known = this.known.get(node)): void {
+    if (!known) return
+    const changes = findChanges(this.codec, known.record, record)
+    const before = this.codec.encode(node)
+    const base = { ...known.base }
+
+    const write = (): void =>
+      edit(node, MERGING, (admission) => {
+        const threeWay = new ThreeWayMerge(this.codec, admission)
+        admission.enter(this.definition.whole, record, 0, node)
+        for (const place of changes) {
+          const { key, isWritten } = place
+          admission.key = key
+          const theirs = place.read(record, admission)
+          if (theirs === REFUSED) continue
+          const was = isWritten ? getOwn(base, key) : this.pictureAt(node, key)
+          threeWay.property(node, key, was, theirs)
+          setOwn(base, key, pictureOf(theirs, this.codec, threeWay.twins))
+        }
+      })
+
+    // Still inside the transaction, so that listeners find `isDirty` up to date.
+    transactExactly(write, () => {
+      const now = this.codec.encode(node)
+      const next = mapValues({ ...now, ...known.record }, (_, name) =>
+        isEqual(getOwn(before, name), getOwn(known.record, name))
+          ? getOwn(now, name)
+          : getOwn(known.record, name),
+      )
+      for (const { key, name, isWritten } of changes) {
+        const mine = this.pictureAt(node, key)
+        const agrees = !isWritten || isEqual(mine, getOwn(base, key))
+        if (agrees) setOwn(base, key, mine)
+        setOwn(next, name, getOwn(agrees ? now : record, name))
+      }
+      this.remember(node, { record: next, base })
+    })
+  }
+
+  private pictureAt({ target }: ModelNode, key: string): unknown {
+    return pictureOf(getOwn(target, key), this.codec)
+  }
+}

@@ -1,0 +1,31 @@
+import { isEqual } from '../tree/plain.js'
+import { getOwn, isNullish, isPlainObject } from '../tree/values.js'
+import type { Codec } from './codec.js'
+import { toText, type Query, type StoreRecord } from './store.js'
+
+/** A query as a store takes it: plain, and with fields under the names that they have in records. */
+export function toRecordQuery(query: object, codec: Codec): Query {
+  const places = codec.placesIn()
+  const toName = (given: string): string =>
+    (places.find(({ name }) => name === given) ?? places.find(({ key }) => key === given))?.name ??
+    given
+  const entries: [string, unknown][] =
+    query instanceof URLSearchParams
+      ? [...query.keys()].map((name) => [name, query.getAll(name)])
+      : Object.entries(query)
+  return Object.fromEntries(entries.map(([name, wanted]) => [toName(name), wanted]))
+}
+
+/** A list in the query means any of its values, and a list in the record any of its items. */
+export function matches(record: StoreRecord, query: Query): boolean {
+  return Object.entries(query).every(([name, wanted]) => {
+    const values = [getOwn(record, name)].flat()
+    const isHeld = (option: unknown): boolean => values.some((value) => isMatch(value, option))
+    return wanted === undefined || [wanted].flat().some(isHeld)
+  })
+}
+
+function isMatch(value: unknown, wanted: unknown): boolean {
+  if (isNullish(value)) return wanted === null
+  return isPlainObject(value) ? isEqual(value, wanted) : toText(value) === toText(wanted)
+}
