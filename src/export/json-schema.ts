@@ -19,8 +19,8 @@ type Converter = (options: {
   readonly libraryOptions?: Record<string, unknown>
 }) => JSONSchema
 
-/** What `withJSONSchema` adds: Standard JSON Schema v1. */
-interface WithJSONSchema {
+/** What `withJSONSchema` adds: Standard JSON Schema v1. An alias, which declaration files can spell out. */
+type WithJSONSchema = {
   readonly '~standard': {
     readonly jsonSchema: { readonly input: Converter; readonly output: Converter }
   }

@@ -1,5 +1,5 @@
 import { misuse, SmartModelError } from '../errors/error.js'
-import type { AnyModelClass, Infer } from '../model/types/classes.js'
+import type { AnyModelClass } from '../model/types/classes.js'
 import type { AnyModel } from '../model/types/model.js'
 import { BoundControls } from './bound-controls.js'
 import type { DraftState } from './draft-state.js'
@@ -13,17 +13,16 @@ export interface BindOptions<M extends AnyModel = AnyModel> {
   onSubmit?: (model: M, draft: Draft<M>) => unknown
 }
 
+/** `HTMLFormElement`, named so that a program without DOM types can still import the package. */
+type FormElement = typeof globalThis extends { HTMLFormElement: { prototype: infer Form } }
+  ? Form
+  : never
+
 /** Binds a form's controls to a draft by name, both ways. A submit commits. Returns the unbinder. */
 export function bindForm<M extends AnyModel>(
-  form: HTMLFormElement,
-  modelOrDraft: M | Draft<M>,
+  form: FormElement,
+  subject: M | AnyModelClass<M> | Draft<M>,
   options?: BindOptions<M>,
-): () => void
-/** Binds a form to a draft of a new model. Returns the function that unbinds. */
-export function bindForm<C extends AnyModelClass>(
-  form: HTMLFormElement,
-  Model: C,
-  options?: BindOptions<Infer<C> & AnyModel>,
 ): () => void
 export function bindForm(
   form: HTMLFormElement,

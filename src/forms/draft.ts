@@ -1,5 +1,5 @@
 import type { Issue } from '../errors/issue.js'
-import type { AnyModelClass, Infer } from '../model/types/classes.js'
+import type { AnyModelClass } from '../model/types/classes.js'
 import type { AnyModel } from '../model/types/model.js'
 import { isEqual } from '../tree/plain.js'
 import { listen } from '../tree/touch.js'
@@ -26,7 +26,7 @@ type DraftValues<T> = string extends keyof T
         K in keyof T as NonNullable<T[K]> extends readonly unknown[] | Record<string, unknown>
           ? never
           : K
-      ]?: Editable<T[K]>
+      ]?: Editable<T[K]> | undefined
     }
 
 /** A server's errors: sentences by path, a list of issues, or an error that has one. */
@@ -61,13 +61,14 @@ export interface Draft<M extends AnyModel = AnyModel> {
 
 const STATE = Symbol()
 
-/** Makes a draft of a new model. Its first commit creates the model, and later ones edit that. */
-export function draft<C extends AnyModelClass>(
-  Model: C,
+/**
+ * Makes a draft of a model, whose fields follow the model until they are edited. Given a class, the
+ * first commit creates the model, and later ones edit that.
+ */
+export function draft<M extends AnyModel>(
+  modelOrClass: M | AnyModelClass<M>,
   options?: DraftOptions,
-): Draft<Infer<C> & AnyModel>
-/** Makes a draft of a model. Fields that are not edited follow the model as it changes. */
-export function draft<M extends AnyModel>(model: M, options?: DraftOptions): Draft<M>
+): Draft<M>
 export function draft(modelOrClass: unknown, options?: DraftOptions): Draft {
   return createDraft(modelOrClass, options)
 }

@@ -1,3 +1,4 @@
+import { misuse } from '../errors/error.js'
 import type { Issue } from '../errors/issue.js'
 import { definitionOf, modelOf } from '../model/base.js'
 import { clone } from '../model/construct.js'
@@ -34,6 +35,8 @@ export class DraftSubject {
   constructor(modelOrClass: unknown) {
     this.model = typeof modelOrClass === 'function' ? undefined : modelOf(modelOrClass)
     this.definition = this.model?.definition ?? definitionOf(modelOrClass)
+    if (this.model?.extras?.isFrozen)
+      throw misuse('an immutable model cannot be edited: draft its class', this.definition.name)
   }
 
   readBase(): Data {

@@ -1,7 +1,7 @@
 import { useCallback, useMemo, useRef, useSyncExternalStore } from 'react'
 import type { DraftOptions } from '../forms/draft-state.js'
 import { createDraft, stateOf, type Draft } from '../forms/draft.js'
-import type { AnyModelClass, Infer } from '../model/types/classes.js'
+import type { AnyModelClass } from '../model/types/classes.js'
 import type { AnyModel } from '../model/types/model.js'
 import { nodeOf } from '../tree/node.js'
 import { isArray, isPlainObject, isSame } from '../tree/values.js'
@@ -17,10 +17,13 @@ export function useModel<M extends AnyModel | null | undefined>(model: M): M
  * Renders again only when what `selector` returns has changed. Arrays and plain objects are
  * compared by their contents, and the models in them by identity.
  */
-export function useModel<M extends AnyModel, T>(model: M, selector: (model: M) => T): T
+export function useModel<M extends AnyModel | null | undefined, T>(
+  model: M,
+  selector: (model: M) => T,
+): T
 export function useModel(
   model: AnyModel | null | undefined,
-  selector?: (model: AnyModel) => unknown,
+  selector?: (model: AnyModel | null | undefined) => unknown,
 ): unknown {
   const subscribe = useCallback(
     (notify: () => void) => model?.$subscribe(notify) ?? (() => {}),
@@ -33,7 +36,7 @@ export function useModel(
     return (): Selection => {
       const version = model?.$version
       if (known && known.version === version) return known.selection
-      const value = model && selector ? selector(model) : model
+      const value = selector ? selector(model) : model
       // A model that is itself the selection is going to be read, so its contents count.
       const fingerprint = addToFingerprint(
         [nodeOf(value)?.isOwner() && nodeOf(value)?.version],
@@ -53,13 +56,11 @@ export function useModel(
   return useSyncExternalStore(subscribe, select, select).value
 }
 
-/** A draft of a new model that lasts as long as the component, which renders again as it changes. */
-export function useDraft<C extends AnyModelClass>(
-  Model: C,
+/** A draft, made anew when the model or class is another. The component renders again as it changes. */
+export function useDraft<M extends AnyModel>(
+  modelOrClass: M | AnyModelClass<M>,
   options?: DraftOptions,
-): Draft<Infer<C> & AnyModel>
-/** A draft of a model, made anew when the model is another. The component renders again as it changes. */
-export function useDraft<M extends AnyModel>(model: M, options?: DraftOptions): Draft<M>
+): Draft<M>
 export function useDraft(modelOrClass: unknown, options?: DraftOptions): Draft {
   // The options are read once, so that an object literal does not drop the edits at each render.
   const draft = useMemo(() => createDraft(modelOrClass, options), [modelOrClass])

@@ -11,7 +11,7 @@ import {
 import type { DraftOptions } from '../forms/draft-state.js'
 import { createDraft, type Draft } from '../forms/draft.js'
 import { findDefinition } from '../model/definition.js'
-import type { AnyModelClass, Infer } from '../model/types/classes.js'
+import type { AnyModelClass } from '../model/types/classes.js'
 import type { AnyModel } from '../model/types/model.js'
 import { ABSENT, isRange, type Entry } from '../tree/journal.js'
 import type { TreeNode } from '../tree/node.js'
@@ -32,16 +32,14 @@ let wasSkipAsked = false
 /** Makes Vue track models: `app.use(smartModelPlugin)`. It holds for every app in the program. */
 export const smartModelPlugin: Plugin<[]> = { install: enableTracking }
 
-/** A draft of a new model, whose values and state Vue tracks. */
-export function useDraft<C extends AnyModelClass>(
-  Model: C,
+/** A draft of a model or class, whose values and state Vue tracks. */
+export function useDraft<M extends AnyModel>(
+  modelOrClass: M | AnyModelClass<M>,
   options?: DraftOptions,
-): Draft<Infer<C> & AnyModel>
-/** A draft of a model, whose values and state Vue tracks. */
-export function useDraft<M extends AnyModel>(model: M, options?: DraftOptions): Draft<M>
+): Draft<M>
 /** For a model that may become another, such as a prop: a ref to the draft of the current one. */
 export function useDraft<M extends AnyModel>(
-  source: Readonly<Ref<M>> | (() => M),
+  source: Readonly<Ref<M | AnyModelClass<M>>> | (() => M | AnyModelClass<M>),
   options?: DraftOptions,
 ): ComputedRef<Draft<M>>
 export function useDraft(source: unknown, options?: DraftOptions): Draft | ComputedRef<Draft> {

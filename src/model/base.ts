@@ -21,6 +21,7 @@ import { clone, construct } from './construct.js'
 import { copy } from './copy.js'
 import { define, findDefinition, type Definition } from './definition.js'
 import { describeFields } from './describe.js'
+import { isMisspeltHook } from './hooks.js'
 import { hydrate, type HydrateOptions } from './hydrate.js'
 import { modelToJSON } from './json.js'
 import { merge } from './merge.js'
@@ -212,6 +213,7 @@ function createClass(
   for (const [key, descriptor] of Object.entries(
     Object.getOwnPropertyDescriptors(settings.methods ?? {}),
   )) {
+    if (isMisspeltHook(key)) failIn(name)(`there is no hook called ${key}`)
     Object.defineProperty(Class.prototype, key, { ...descriptor, enumerable: false })
   }
 

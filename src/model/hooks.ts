@@ -20,6 +20,10 @@ export type Hooks = Readonly<Partial<Record<HookName, Hook>>>
 /** The models whose hooks, computeds or rules are running, innermost last. */
 const entered: TreeNode[] = []
 
+export function isMisspeltHook(name: string): boolean {
+  return /^\$on[A-Z]/.test(name) && !HOOK_NAMES.some((hook) => hook === name)
+}
+
 export function findHooks(prototype: object): Hooks {
   return Object.fromEntries(HOOK_NAMES.map((name) => [name, Reflect.get(prototype, name)]))
 }

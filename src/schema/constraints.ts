@@ -58,7 +58,13 @@ export function compileConstraints(
 export function checkRule(name: string, fails: () => unknown): Fault | undefined {
   const fault = (): Fault => ({ code: `rule:${name}`, detail: `breaks the rule "${name}"` })
   try {
-    return fails() ? fault() : undefined
+    const result = fails()
+    if (result instanceof Promise)
+      return {
+        ...fault(),
+        detail: `has the async rule "${name}": a slow rule belongs in the setting "checks"`,
+      }
+    return result ? fault() : undefined
   } catch (cause) {
     return { ...fault(), cause }
   }

@@ -1,9 +1,8 @@
 import { definitionOf, modelOf } from '../model/base.js'
-
 import type { Definition } from '../model/definition.js'
 import { merge } from '../model/merge.js'
 import { buildModel } from '../model/parse.js'
-import type { AnyModelClass, Infer } from '../model/types/classes.js'
+import type { AnyModelClass } from '../model/types/classes.js'
 import type { AnyModel } from '../model/types/model.js'
 import { Admission } from '../tree/admission.js'
 import { journal } from '../tree/journal.js'
@@ -13,10 +12,10 @@ import { STORED, transactExactly } from './exact.js'
 import { knownSnapshot, snapshotClasses, type Snapshot } from './snapshot.js'
 
 /** Makes a model from a snapshot: checked, with no transform, hook or default applied. */
-export function restore<C extends AnyModelClass>(
-  Model: C,
-  from: Snapshot<Infer<C> & AnyModel> | Record<string, unknown>,
-): Infer<C>
+export function restore<M extends AnyModel>(
+  Model: AnyModelClass<M>,
+  from: NoInfer<Snapshot<M>> | Record<string, unknown>,
+): M
 /** Resets a model to a snapshot in one commit, readonly fields included. */
 export function restore<M extends AnyModel>(
   model: M,

@@ -8,7 +8,7 @@ const STORE_METHODS = ['list', 'load', 'create', 'update', 'remove'] as const
 
 /** Options for a call to a repository. */
 export interface CallOptions {
-  signal?: AbortSignal
+  signal?: AbortSignal | undefined
 }
 
 /** Options for `list`. */

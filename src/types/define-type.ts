@@ -44,7 +44,7 @@ type ExpectedTypeOptions<O> = O extends unknown
 /** Makes a reusable type from a predicate. True means valid. */
 export function defineType<Value>(
   name: string,
-  isValid: (value: unknown) => value is Value,
+  isValid: (value: NotYetInferred) => value is Value,
 ): Type<Value>
 /** Makes a reusable type from a predicate. True means valid. Annotate its parameter to type it. */
 export function defineType<Value = NotYetInferred>(

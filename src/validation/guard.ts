@@ -15,6 +15,16 @@ import { isObject } from '../tree/values.js'
 type Passing<T> = Given<OptionsOf<T>, 'exact'>
 type ExpectedEntry<T> = T extends BareType | SketchedClass ? ExpectedType<T> : ExpectedOptions<T>
 
+/** Trailing arguments that may be `undefined` may be left out. */
+type Arguments<Types> = Types extends readonly [...infer Rest, infer Last]
+  ? undefined extends Passing<Last>
+    ? Arguments<Rest> | Each<Types>
+    : Each<Types>
+  : Each<Types>
+type Each<Types> = Types extends readonly unknown[]
+  ? { -readonly [I in keyof Types]: Passing<Types[I]> }
+  : never
+
 /** The value is judged as it is, since the caller goes on to use it as it is. */
 const AS_IT_IS: Source = { isStored: true, isExact: true, skips: skipsNothing }
 
@@ -35,7 +45,12 @@ export function guard<const Types extends readonly unknown[], Result, This = unk
   types: Types,
   fn: (this: This, ...args: { -readonly [I in keyof Types]: Passing<Types[I]> }) => Result,
   returnType?: unknown,
-): (this: This, ...args: { -readonly [I in keyof Types]: Passing<Types[I]> }) => Result {
+): (this: This, ...args: Arguments<Types>) => Result
+export function guard(
+  types: readonly unknown[],
+  fn: (...args: unknown[]) => unknown,
+  returnType?: unknown,
+): (...args: unknown[]) => unknown {
   const name = fn.name || 'function'
   const parameters = types.map((type, index) => compile(type, `argument ${index + 1}`, name))
   const returned = returnType === undefined ? undefined : compile(returnType, 'result', name)
@@ -44,12 +59,11 @@ export function guard<const Types extends readonly unknown[], Result, This = unk
     return result
   }
 
-  return function (...args) {
+  return function (this: unknown, ...args) {
     throwAny(parameters.flatMap((field, index) => findIssues(field, args[index], index)))
     const result = fn.apply(this, args)
     const isAwaited = returned && returned.type.Class !== Promise && result instanceof Promise
-    // A promise of the same value is still a `Result`.
-    return isAwaited ? (result.then(checkResult) as Result) : checkResult(result)
+    return isAwaited ? result.then(checkResult) : checkResult(result)
   }
 }
 

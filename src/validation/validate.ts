@@ -1,7 +1,7 @@
+import { misuse } from '../errors/error.js'
 import { createIssue, type Issue, type Key } from '../errors/issue.js'
 import { definitionOf, modelOf } from '../model/base.js'
 import type { ModelNode } from '../model/model-node.js'
-
 import type { AnyModelClass } from '../model/types/classes.js'
 import type { AnyModel } from '../model/types/model.js'
 import { findChecks, forEachModel, runChecks } from './checks.js'
@@ -13,7 +13,7 @@ export interface ValidateOptions {
   groups?: readonly string[]
   /** Looks at these fields alone. */
   fields?: readonly string[]
-  signal?: AbortSignal
+  signal?: AbortSignal | undefined
 }
 
 /** Runs the slow checks of a model and those nested in it, side by side. Resolves to the issues. */
@@ -34,10 +34,14 @@ export async function validate(
   const { groups, fields, signal } =
     (isClass ? third : (second as ValidateOptions | undefined)) ?? {}
   signal?.throwIfAborted()
+  const definition = isClass ? definitionOf(subject) : modelOf(subject).definition
+  const unknown = fields?.find((key) => !definition.fields.has(key))
+  if (unknown !== undefined)
+    throw misuse(`"fields" names "${unknown}", which is not declared`, definition.name)
   const isChosen = ({ path }: { path: Key[] }): boolean => fields?.includes(String(path[0])) ?? true
 
   const { model, issues } = isClass
-    ? buildPartial(definitionOf(subject), second, { isJSON: true })
+    ? buildPartial(definition, second, { isJSON: true })
     : fromInstance(modelOf(subject))
   // Without a model the payload failed as a whole, which is news for every field.
   const found = issues.filter((issue) => isChosen(issue) || (!model && issue.path.length === 0))

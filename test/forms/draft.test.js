@@ -9,7 +9,7 @@ import SmartModel, {
   variant,
 } from 'smart-model-runtime'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { Author, createPost, listen, make, Post } from '../support/helpers.js'
+import { Author, codeOf, createPost, listen, make, Post } from '../support/helpers.js'
 
 describe('a draft of a model', () => {
   test('holds anything, explains it, and writes nothing while it is wrong', async () => {
@@ -316,4 +316,11 @@ describe('slow checks', () => {
     form.reset()
     expect([await dropped, team.$version]).toEqual([undefined, 0])
   })
+})
+
+test('an immutable model is made from a draft, but not edited by one', async () => {
+  const form = draft(SmartModel.create('Point', { x: Number }, { immutable: true }))
+  form.values.x = '1'
+  const point = await form.commit()
+  expect([point.x, codeOf(() => draft(point))]).toEqual([1, 'usage'])
 })

@@ -205,3 +205,12 @@ test('misuse is a SmartModelError', async () => {
   await response.text()
   await expect(Post.$hydrate(response)).rejects.toMatchObject({ code: 'usage' })
 })
+
+test('a misspelt hook and an async rule say what is wrong', () => {
+  expect(refusal(() => make({}, {}, { methods: { $onUpdat() {} } })).message).toMatch(
+    'no hook called $onUpdat',
+  )
+  expect(
+    refusal(() => make({ n: { rule: { slow: async () => false } } }, { n: 1 })).message,
+  ).toMatch('"checks"')
+})

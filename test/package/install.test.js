@@ -52,10 +52,15 @@ test('TypeScript infers through import and require, and can emit declarations', 
     const post: Infer<typeof Post> = new Post({ title: 'a' })
     export const title: string = post.title
     export const plain = post.$get()
+    export const Shape = SmartModel.create('Shape', {
+      body: variant('kind', { dot: { x: Number } }), double: (shape) => [shape.body, shape.body],
+    }, { methods: { describe() { return 1 }, $onUpdate() {} } })
+    export class Square extends Shape {}
+    export const extras = [withJSONSchema(Shape), draft(Shape), draft(Shape).values, snapshot(new Shape())] as const
     export const isRefusal = (error: unknown) => error instanceof SmartModelError && error.code
     // @ts-expect-error
     post.title = 1`
-  const named = `import SmartModel, { SmartModelError, type Infer } from 'smart-model-runtime'`
+  const named = `import SmartModel, { draft, SmartModelError, snapshot, variant, withJSONSchema, type Infer } from 'smart-model-runtime'`
   const files = [
     write('esm.mts', named + body),
     write('cjs.cts', named + body),
@@ -68,4 +73,27 @@ test('TypeScript infers through import and require, and can emit declarations', 
   expect(
     await runNode([resolve('node_modules/typescript/bin/tsc'), ...flags, ...files], { cwd }),
   ).toBe('')
+})
+
+test('the types compile on a server, with no DOM', async () => {
+  const file = write(
+    'server.mts',
+    `import SmartModel from 'smart-model-runtime'\nSmartModel.create('A', {})`,
+  )
+  const flags = [
+    '--strict',
+    '--module',
+    'nodenext',
+    '--noEmit',
+    '--lib',
+    'es2022',
+    '--types',
+    'node',
+  ]
+  const tsc = [
+    resolve('node_modules/typescript/bin/tsc'),
+    '--typeRoots',
+    resolve('node_modules/@types'),
+  ]
+  expect(await runNode([...tsc, ...flags, file], { cwd })).toBe('')
 })

@@ -219,3 +219,8 @@ describe('is and guard', () => {
     expect(guard([String], (text) => text)('a')).toBe('a')
   })
 })
+
+test('a misspelt field is refused, not passed over', async () => {
+  const Note = SmartModel.create('Note', { text: { type: String, required: true } })
+  await expect(validate(Note, {}, { fields: ['txet'] })).rejects.toMatchObject({ code: 'usage' })
+})

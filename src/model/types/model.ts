@@ -94,10 +94,22 @@ export interface AnyModel {
   ): () => void
 }
 
-/** The methods that depend on the schema. */
+/** The methods of a model with schema `S`. Declaration files need to be able to name it. */
 export interface ModelMethods<S, F> extends AnyModel {
   readonly [SCHEMA]?: { schema: S; flags: F }
   $get(): PlainData<S>
+  /** Calls `listener` after each commit, once for each property under which something changed. */
+  $subscribe(listener: Listener<this>, options?: SubscribeOptions): () => void
+  /** Calls `listener` when the value at a path such as `'author.name'` changes. */
+  $subscribe<Path extends string | readonly Key[]>(
+    path: Path,
+    listener: Listener<
+      this,
+      Path,
+      Path extends FieldKey<S> ? StoredField<OptionsOf<S[Path]>, F> : unknown
+    >,
+    options?: SubscribeOptions,
+  ): () => void
   /** Replaces everything, all or nothing. Absent fields go back to their defaults. */
   $put(data: InputData<S, F> | FormLike, options?: { json?: false }): this
   /** Replaces everything from the JSON form. */

@@ -1,6 +1,7 @@
 import type { Issue } from '../../errors/issue.js'
 import type { Converter, PlainOptions, RawSchema } from '../../schema/options.js'
 import type { Check, PlainSettings } from '../../schema/settings.js'
+import type { HookName } from '../hooks.js'
 import type {
   Accepted,
   BareType,
@@ -160,12 +161,11 @@ export interface Hooks<Self> {
 
 /** Methods as a hook sees them: by name, since their types are still being inferred. */
 export type NamedMethods<Names extends PropertyKey> = Record<
-  Exclude<Names, keyof Hooks<never>>,
+  Exclude<Names, HookName>,
   NotYetInferred
 >
 
-export type OwnMethods<M> =
-  Exclude<keyof M, keyof Hooks<never>> extends never ? unknown : Omit<M, keyof Hooks<never>>
+export type OwnMethods<M> = Exclude<keyof M, HookName> extends never ? unknown : Omit<M, HookName>
 
 /** The third argument of `SmartModel.create`. */
 export interface ModelSettings<Stored, Read, Methods, Coerces, IsImmutable> extends Omit<
