@@ -4,7 +4,7 @@ import type { Definition } from '../model/definition.js'
 import type { ModelNode } from '../model/model-node.js'
 import type { AnyModel } from '../model/types/model.js'
 import { isEqual } from '../tree/plain.js'
-import { isArray, isNullish, isObject } from '../tree/values.js'
+import { getOwn, isArray, isNullish, isObject, mapValues } from '../tree/values.js'
 import { validate } from '../validation/validate.js'
 import { codecFor, type Codec } from './codec.js'
 import { Ledger, type Known } from './ledger.js'
@@ -221,8 +221,9 @@ export class RepositoryState {
     const found = key !== undefined && (await this.store.load(key, this.contextFor(options)))
     if (!found) return undefined
     try {
-      // As the model would write it, so that only real differences count as changed.
-      return { ...this.codec.encode(modelOf(this.codec.decode(found))), [name]: key }
+      // Spelt as the model would, and without what it never had, so that only edits count as changes.
+      const stored = this.codec.encode(modelOf(this.codec.decode(found)))
+      return { ...mapValues(sent, (_, property) => getOwn(stored, property)), [name]: key }
     } catch (error) {
       if (!(error instanceof SmartModelError)) throw error
       return { [name]: key }

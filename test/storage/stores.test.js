@@ -158,18 +158,18 @@ describe('restStore', () => {
   })
 
   test('a PATCH of a model that was hydrated elsewhere holds its edits alone', async () => {
-    const Note = SmartModel.create(
-      'Note',
-      { id: { type: Number, key: true }, text: String, owner: { json: { write: false } } },
-      { strict: true },
-    )
+    const Note = SmartModel.create('Note', {
+      id: { type: Number, key: true },
+      text: String,
+      owner: { json: { write: false } },
+    })
     const [record, bodies] = [{ id: 1, text: 'a', owner: 7, other: 1 }, []]
     const origin = await serve(async (request, response) => {
       if (request.method === 'PATCH') bodies.push(await json(request))
       response.end(JSON.stringify(record))
     })
     await repository(Note, restStore(origin, { method: 'PATCH' })).save(
-      Note.$hydrate({ ...record, text: 'b' }),
+      Note.$hydrate({ id: 1, text: 'b', owner: 7 }),
     )
     expect(bodies).toEqual([{ text: 'b' }])
   })
