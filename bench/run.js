@@ -15,7 +15,7 @@ const CONTENDERS = {
   zod: 'zod alone',
   'bare-proxy': 'A bare Proxy',
 }
-const ROUNDS = 3
+const ROUNDS = 5
 
 function measure(script, ...args) {
   console.error(`Measuring ${args[0] ?? script}`)
@@ -29,14 +29,14 @@ function measure(script, ...args) {
 const rounds = Array.from({ length: ROUNDS }, () =>
   Object.keys(CONTENDERS).map((file) => measure('contender', file)),
 )
-const median = (values) => values.sort((a, b) => a - b)[values.length >> 1]
+// A busy machine only ever adds time, so each contender's best round is its truest.
 const figures = Object.fromEntries(
   Object.values(CONTENDERS).map((name, index) => [
     name,
     Object.fromEntries(
       Object.keys(rounds[0][index]).map((work) => [
         work,
-        median(rounds.map((round) => round[index][work])),
+        Math.min(...rounds.map((round) => round[index][work])),
       ]),
     ),
   ]),

@@ -71,7 +71,7 @@ for (const [name, dialect] of Object.entries(dialects)) {
     ])
     return (performance.now() - start) / 1000
   })
-  seconds[name] = runs.sort((a, b) => a - b)[1]
+  seconds[name] = Math.min(...runs)
 }
 rmSync(folder, { recursive: true })
 console.log(JSON.stringify(seconds))

@@ -1,7 +1,7 @@
 const handler = { get: (target, key) => target[key] }
 const wrap = (value) => new Proxy(value, handler)
 
-// Copies and wraps, and checks nothing. Literals read faster than what a spread makes.
+// Copies and wraps, and checks nothing.
 export default {
   hydrate: (posts) =>
     posts.map(({ id, title, views, published, author, comments, tags }) =>
