@@ -1,5 +1,5 @@
 import { computed, signal } from '@preact/signals-core'
-import SmartModel, { snapshot } from 'smart-model-runtime'
+import SmartModel, { memoryStore, repository, snapshot } from 'smart-model-runtime'
 import { cached, effect } from 'smart-model-runtime/signals'
 import { expect, test, vi } from 'vitest'
 import { createPost, refusal } from '../support/helpers.js'
@@ -111,4 +111,15 @@ test('an effect may write, clean up and be stopped', () => {
   stop()
   source.views = 2
   expect([copy.views, cleanUp.mock.calls.length]).toEqual([1, 2])
+})
+
+test("a repository's isDirty is tracked", async () => {
+  const Note = SmartModel.create('Note', { id: { type: Number, key: true }, text: String })
+  const [notes, note] = [repository(Note, memoryStore()), new Note({ id: 1 })]
+  const isDirty = cached(() => notes.isDirty(note))
+  const seen = [isDirty.value]
+  await notes.save(note)
+  seen.push(isDirty.value)
+  note.text = 'Edited'
+  expect([...seen, isDirty.value]).toEqual([true, false, true])
 })

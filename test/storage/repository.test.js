@@ -1,5 +1,4 @@
 import SmartModel, { memoryStore, repository, snakeCase } from 'smart-model-runtime'
-import { effect } from 'smart-model-runtime/signals'
 import { expect, test, vi } from 'vitest'
 import { Author, codeOf } from '../support/helpers.js'
 
@@ -181,20 +180,12 @@ test('a saved copy becomes the live instance, so an immutable model can be updat
   expect([(await tags.load(1)) === second, first.names]).toEqual([true, ['a']])
 })
 
-test('a model whose record was removed elsewhere is dirty, as effects hear', async () => {
+test('a model whose record was removed elsewhere is dirty', async () => {
   const store = memoryStore()
-  const [notes, note, seen] = [repository(Note, store), new Note(), []]
-  const stop = effect(() => void seen.push(notes.isDirty(note)))
-  await notes.save(note)
+  const notes = repository(Note, store)
+  const note = await notes.save(new Note())
   await repository(Note, store).remove(note.$copy())
-  const whenSaved = seen.at(-1)
-  expect([await notes.load(1), seen[0], whenSaved, seen.at(-1)]).toEqual([
-    undefined,
-    true,
-    false,
-    true,
-  ])
-  stop()
+  expect([await notes.load(1), notes.isDirty(note)]).toEqual([undefined, true])
 })
 
 test('a query names fields, and looks inside lists and objects', async () => {
