@@ -1,11 +1,14 @@
+import { formatParam } from '../errors/messages.js'
 import { ModelNode } from '../model/model-node.js'
+import { fieldOf } from '../schema/field.js'
+import { Pairing } from '../state/pairing.js'
 import { APP } from '../tree/admission.js'
 import { edit } from '../tree/edit.js'
 import { ListNode } from '../tree/list.js'
 import { nodeOf, type TreeNode } from '../tree/node.js'
-import { isEqual } from '../tree/plain.js'
+import { isEqual, toPlain } from '../tree/plain.js'
 import { RecordNode } from '../tree/record.js'
-import { getOwn, isArray, isNullish, isPlainObject, type Data } from '../tree/values.js'
+import { getOwn, isArray, isNullish, isObject, isPlainObject, type Data } from '../tree/values.js'
 import { baseOf, definitionFor, keyIn, originalOf, setBase } from './bases.js'
 
 /** Whether a value says what the base does, allowing for its having been typed as text. */
@@ -31,9 +34,41 @@ export function isUnedited(value: unknown, base: unknown): boolean {
 }
 
 export function editedKeys({ target }: TreeNode, base: Data): string[] {
+  const original = originalOf(base)
+  // In a map, unlike a model, an empty value is an entry.
+  const isEntryEdit = (key: string): boolean =>
+    original instanceof RecordNode &&
+    Object.hasOwn(target, key) !== Object.hasOwn(base, key) &&
+    (Object.hasOwn(base, key) ||
+      (target[key] !== undefined && fieldOf(original.item).type.holds(target[key])))
   return Object.keys({ ...base, ...target }).filter(
-    (key) => !isUnedited(getOwn(target, key), getOwn(base, key)),
+    (key) => !isUnedited(getOwn(target, key), getOwn(base, key)) || isEntryEdit(key),
   )
+}
+
+/** The base of each item of a draft's list. A row that was spread into a new object is known by its key or contents. */
+export function basesOf({ target }: ListNode, base: readonly unknown[]): unknown[] {
+  const keyed = base.find((was) => isPlainObject(was) && keyIn(was) !== undefined)
+  const keyOf = (row: unknown): string | undefined => {
+    const key = isPlainObject(row) ? keyIn(row, keyed) : undefined
+    return key === undefined || key === '' ? undefined : formatParam(key)
+  }
+  const rows = base.map((was) => (isObject(was) ? was : undefined))
+  // Of two copies of a row, the first is the row and the second is new.
+  const unclaimed = new Set(rows)
+  const own = target.map((item) => (unclaimed.delete(baseOf(item)) ? baseOf(item) : undefined))
+  // Most lists are as the draft made them, and need no copy to be paired by.
+  if (own.length === rows.length && own.every((was, index) => was === rows[index])) return own
+
+  const items = target.map(toPlain)
+  const pairing = new Pairing(items, base, keyOf).byName(
+    (_, index) => own[index],
+    (was) => was,
+  )
+  return pairing
+    .byKey()
+    .byContents()
+    .pairs.map((to) => rows[to ?? -1])
 }
 
 /** Moves a draft's object from one base to the next. With no `before`, its edits are dropped. */
@@ -70,51 +105,45 @@ function areTwoEntities(base: Data, other: Data): boolean {
 
 function followList(list: ListNode, before: unknown[] | undefined, after: unknown[]): void {
   setBase(list, after)
+  const earlier = before ?? list.target.map(baseOf)
+  const bases = basesOf(list, earlier)
   const isRearranged =
     before &&
     (before.length !== list.size ||
       list.target.some(
-        (item, index) => baseOf(item) !== before[index] && !isUnedited(item, before[index]),
+        (item, index) => bases[index] !== before[index] && !isUnedited(item, before[index]),
       ))
-  const successors = findSuccessors(before ?? list.target.map(baseOf), after)
+
+  // A row is known by its instance, unless a put has made new ones.
+  const keyOf = (row: unknown): unknown => (isPlainObject(row) ? keyIn(row) : undefined)
+  const { pairs } = new Pairing(earlier, after, keyOf)
+    .byName(originalOf)
+    .byKey()
+    .byContents()
+    .byLikeness()
+    .byPlace()
+  const successors = new Map(earlier.map((was, index) => [was, after[pairs[index] ?? -1]]))
   const kept = new Map<unknown, unknown>()
 
-  for (const item of list.target) {
+  list.target.forEach((item, index) => {
     const node = nodeOf(item)
-    const was = baseOf(item)
+    const was = bases[index]
     const now = successors.get(was)
-    if (!(node instanceof RecordNode) || !isPlainObject(was) || !now) continue
-    follow(node, before && was, now)
+    if (node instanceof ListNode && isArray(was) && isArray(now))
+      followList(node, before && was, now)
+    else if (
+      node instanceof RecordNode &&
+      isPlainObject(was) &&
+      isPlainObject(now) &&
+      definitionFor(was) === definitionFor(now)
+    )
+      follow(node, before && was, now)
+    else return
     kept.set(now, item)
-  }
+  })
   if (isRearranged) return
 
   edit(list, APP, (admission) =>
     list.refill(after, admission, (base) => kept.get(base) ?? list.item.admit(base, admission)),
   )
-}
-
-/** A row is known by its instance. After a put has made new ones: by its key, its contents, or its place. */
-function findSuccessors(before: unknown[], after: unknown[]): Map<unknown, Data> {
-  const successors = new Map<unknown, Data>()
-  const unclaimed = new Set(after.filter(isPlainObject))
-  const claim = (find: (was: Data, index: number) => unknown): void =>
-    before.forEach((was, index) => {
-      if (!isPlainObject(was) || successors.has(was) || unclaimed.size === 0) return
-      const now = find(was, index)
-      if (isPlainObject(now) && definitionFor(now) === definitionFor(was) && unclaimed.delete(now))
-        successors.set(was, now)
-    })
-
-  for (const nameOf of [originalOf, (base: Data) => keyIn(base)]) {
-    const byName = new Map([...unclaimed].map((now) => [nameOf(now), now]))
-    byName.delete(undefined)
-    claim((was) => byName.get(nameOf(was)))
-  }
-  claim((was) => {
-    for (const now of unclaimed) if (isEqual(now, was)) return now
-    return undefined
-  })
-  claim((was, index) => keyIn(was) === undefined && after[index])
-  return successors
 }

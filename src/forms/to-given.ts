@@ -9,22 +9,28 @@ import { alternativesOf, fieldWithin } from '../validation/paths.js'
 import { baseOf, definitionFor, isBlank, originalOf } from './bases.js'
 import { editedKeys, isUnedited } from './mirror.js'
 
+/** Gives an instance to stand for part of a draft, in place of data that would be transformed again. */
+type Reuse = (part: TreeNode, field: Field) => unknown
+
 /** A draft's value as plain data for `field`. Model instances that the user put in stay themselves. */
-export function toGiven(value: unknown, field: Field | undefined): unknown {
+export function toGiven(value: unknown, field: Field | undefined, reuse?: Reuse): unknown {
   const node = nodeOf(value)
   if (!node || node.isOwner()) return value
   if (node instanceof ListNode)
-    return node.target.map((item) => toGiven(item, fieldWithin(field, '')))
+    return node.target.map((item) => toGiven(item, fieldWithin(field, ''), reuse))
 
   const base = baseOf(value)
   const definition = isBlank(base) && definitionFor(base)
   if (definition && isPlainObject(base)) return toNewData(node, base, definition)
 
+  const instance = field && reuse?.(node, field)
+  if (instance) return instance
+
   const data: Data = {}
   for (const [key, item] of Object.entries(node.target)) {
     const isUnset = isBlank(baseOf(item)) && isUnedited(item, baseOf(item))
     if (!isUnset && !isLeftOver(key, node.target, field))
-      setOwn(data, key, toGiven(item, fieldWithin(field, key)))
+      setOwn(data, key, toGiven(item, fieldWithin(field, key), reuse))
   }
   return data
 }

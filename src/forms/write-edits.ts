@@ -1,122 +1,156 @@
 import { assign, remove } from '../model/assign.js'
+import { clone } from '../model/construct.js'
 import { canMerge } from '../model/identity.js'
 import { ModelNode } from '../model/model-node.js'
 import { fieldOf, type Field } from '../schema/field.js'
 import type { Admission } from '../tree/admission.js'
 import { ListNode } from '../tree/list.js'
-import { nodeOf, type TreeNode } from '../tree/node.js'
+import { forEachChild, nodeOf, type TreeNode } from '../tree/node.js'
 import { RecordNode } from '../tree/record.js'
 import { getOwn, isArray, isPlainObject, type Data } from '../tree/values.js'
 import { baseOf, keyIn, originalOf } from './bases.js'
-import { editedKeys, isUnedited } from './mirror.js'
+import { basesOf, editedKeys, isUnedited } from './mirror.js'
 import { isLeftOver, toGiven } from './to-given.js'
 
-/** Writes what differs between a draft's object and its base into the model or map it stands for. */
+/** Writes what differs between a draft's values and their base into the model that they stand for. */
 export function writeEdits(
-  edited: TreeNode,
+  values: TreeNode,
   base: Data,
-  live: ModelNode | RecordNode,
+  model: ModelNode,
   admission: Admission,
-  place?: Field,
 ): void {
-  admission.enter(live.slotAt(''), edited, 0, live)
-  for (const key of editedKeys(edited, base)) {
-    if (isLeftOver(key, edited.target, place)) continue
-    const value = getOwn(edited.target, key)
-    const was = getOwn(base, key)
-    const child = nodeOf(value)
-    const current = nodeOf(getOwn(live.target, key))
-    const field = fieldOf(live.slotAt(key))
-    admission.key = key
-    if (
-      child instanceof RecordNode &&
-      isPlainObject(was) &&
-      isEditableInPlace(current, child, was, field, admission)
-    ) {
-      writeEdits(child, was, current, admission, field)
-    } else if (live instanceof RecordNode) {
-      if (Object.hasOwn(edited.target, key)) live.assign(key, toGiven(value, field), admission)
-      else live.delete(key, admission)
-    } else if (child instanceof ListNode && current instanceof ListNode && isArray(was)) {
-      const items = writeItems(child, was, current, admission)
-      if (items) assign(live, key, items, admission, (given) => refill(current, given, admission))
-    } else if (Object.hasOwn(edited.target, key)) {
-      assign(live, key, toGiven(value, field), admission)
-    } else {
-      remove(live, key, admission)
+  new EditWriter(values, admission).object(values, base, model)
+}
+
+class EditWriter {
+  private uses: Map<TreeNode | undefined, number> | undefined = undefined
+
+  constructor(
+    private readonly values: TreeNode,
+    private readonly admission: Admission,
+  ) {}
+
+  object(edited: TreeNode, base: Data, live: ModelNode | RecordNode, place?: Field): void {
+    const { admission } = this
+    admission.enter(live.slotAt(''), edited, 0, live)
+    for (const key of editedKeys(edited, base)) {
+      if (isLeftOver(key, edited.target, place)) continue
+      const value = getOwn(edited.target, key)
+      const was = getOwn(base, key)
+      const child = nodeOf(value)
+      const current = nodeOf(getOwn(live.target, key))
+      const field = fieldOf(live.slotAt(key))
+      admission.key = key
+
+      if (!Object.hasOwn(edited.target, key)) {
+        if (live instanceof RecordNode) live.delete(key, admission)
+        else remove(live, key, admission)
+      } else if (
+        live instanceof ModelNode &&
+        child instanceof ListNode &&
+        current instanceof ListNode &&
+        isArray(was)
+      ) {
+        // Through `assign`, so that the field's hooks and transform see the new list.
+        const items = this.items(child, was, current)
+        if (items) assign(live, key, items, admission, (given) => this.refill(current, given))
+      } else if (!this.editInPlace(child, was, current, field)) {
+        if (live instanceof RecordNode) live.assign(key, this.given(value, field), admission)
+        else assign(live, key, this.given(value, field), admission)
+      }
     }
+    admission.leave()
   }
-  admission.leave()
-}
 
-function isEditableInPlace(
-  current: TreeNode | undefined,
-  edited: RecordNode,
-  base: Data,
-  field: Field,
-  admission: Admission,
-): current is ModelNode | RecordNode {
-  if (!(current instanceof ModelNode)) return current instanceof RecordNode
-  // An object that the user put in with another key is another entity, not an edit of this one.
-  const isSameEntity = baseOf(edited.proxy) === base || hasKeyOf(edited, base)
-  return (
-    isSameEntity && !current.extras?.isFrozen && canMerge(field, current, edited.target, admission)
-  )
-}
-
-function hasKeyOf({ target }: RecordNode, base: Data): boolean {
-  return isUnedited(keyIn(target, base), keyIn(base))
-}
-
-/** Edits the items that were there in place. Returns what the list should hold, if that is new. */
-function writeItems(
-  edited: ListNode,
-  base: unknown[],
-  live: ListNode,
-  admission: Admission,
-): unknown[] | undefined {
-  const field = fieldOf(live.item)
-  const unclaimed = new Set<unknown>(base.filter(isPlainObject))
-  // Of two copies of a row, the first is the row and the second is new.
-  const claimed = edited.target.map((item) => unclaimed.delete(baseOf(item)) && baseOf(item))
-
-  admission.enter(field, edited, 0, live)
-  const items = edited.target.map((item, index) => {
-    const node = nodeOf(item)
-    if (!node) return isUnedited(item, base[index]) ? base[index] : item
-    if (!(node instanceof RecordNode)) return toGiven(item, field)
-
-    const was = claimed[index] || claimBase(node, unclaimed)
-    const original = originalOf(was)
-    if (!isPlainObject(was) || !isEditableInPlace(original, node, was, field, admission))
-      return toGiven(item, field)
-    admission.key = index
-    writeEdits(node, was, original, admission, field)
-    return original.proxy
-  })
-  admission.leave()
-
-  const isAsItWas =
-    items.length === base.length &&
-    base.every((was, index) => items[index] === (originalOf(was)?.proxy ?? was))
-  return isAsItWas ? undefined : items
-}
-
-/** Items that the list holds already stay as they are: no transform runs on them again. */
-function refill(list: ListNode, items: unknown, admission: Admission): unknown {
-  if (!isArray(items)) return undefined
-  const held = new Set(list.target)
-  return list.refill(items, admission, (item) =>
-    held.delete(item) ? item : list.item.admit(item, admission),
-  )
-}
-
-/** A row that was spread into a new object is known by its key or its contents. */
-function claimBase(edited: RecordNode, unclaimed: Set<unknown>): unknown {
-  for (const base of unclaimed) {
-    const isKeyed = isPlainObject(base) && keyIn(base) !== undefined
-    const isMatch = isKeyed ? hasKeyOf(edited, base) : isUnedited(edited.proxy, base)
-    if (isMatch && unclaimed.delete(base)) return base
+  /** Returns false where `live` has to be replaced instead. */
+  private editInPlace(
+    edited: TreeNode | undefined,
+    base: unknown,
+    live: TreeNode | undefined,
+    field: Field,
+  ): boolean {
+    if (edited instanceof ListNode && live instanceof ListNode && isArray(base)) {
+      this.refill(live, this.items(edited, base, live))
+      return true
+    }
+    if (!(edited instanceof RecordNode) || !isPlainObject(base)) return false
+    const isEditable =
+      live instanceof RecordNode ||
+      (live instanceof ModelNode && this.isEditOf(live, edited, base, field))
+    if (isEditable) this.object(edited, base, live, field)
+    return isEditable
   }
-  return undefined
+
+  private isEditOf(live: ModelNode, edited: RecordNode, base: Data, field: Field): boolean {
+    // An object that the user put in with another key is another entity, not an edit of this one.
+    const isSameEntity =
+      baseOf(edited.proxy) === base || isUnedited(keyIn(edited.target, base), keyIn(base))
+    return (
+      isSameEntity && !live.extras?.isFrozen && canMerge(field, live, edited.target, this.admission)
+    )
+  }
+
+  /** Edits the items that were there in place. Returns what the list should hold, if that is new. */
+  private items(edited: ListNode, base: unknown[], live: ListNode): unknown[] | undefined {
+    const { admission } = this
+    const field = fieldOf(live.item)
+    const bases = basesOf(edited, base)
+
+    admission.enter(field, edited, 0, live)
+    const items = edited.target.map((item, index) => {
+      const node = nodeOf(item)
+      if (!node) return isUnedited(item, base[index]) ? base[index] : item
+      const was = bases[index] ?? (this.isMoved(node, field) ? baseOf(item) : undefined)
+      const original = originalOf(was)
+      admission.key = index
+      const isKept =
+        original && (isUnedited(item, was) || this.editInPlace(node, was, original, field))
+      return isKept ? original.proxy : this.given(item, field)
+    })
+    admission.leave()
+
+    const isAsItWas =
+      items.length === base.length &&
+      base.every((was, index) => items[index] === (originalOf(was)?.proxy ?? was))
+    return isAsItWas ? undefined : items
+  }
+
+  /** Items that the list holds already stay as they are: no transform runs on them again. */
+  private refill(list: ListNode, items: unknown): unknown {
+    if (!isArray(items)) return undefined
+    const held = new Set(list.target)
+    return list.refill(items, this.admission, (item) =>
+      held.delete(item) ? item : list.item.admit(item, this.admission),
+    )
+  }
+
+  private given(value: unknown, field: Field): unknown {
+    return toGiven(value, field, (part, place) => {
+      const original = modelBehind(part, place)
+      if (!original || !isUnedited(part.proxy, baseOf(part.proxy))) return undefined
+      return this.isMoved(part, place) ? original.proxy : clone(original, this.admission)
+    })
+  }
+
+  /** Whether a part stands for an instance that no other part of the draft does. */
+  private isMoved(part: TreeNode, field: Field): boolean {
+    const original = modelBehind(part, field)
+    return original !== undefined && (this.uses ??= countUses(this.values)).get(original) === 1
+  }
+}
+
+/** The instance that a part of a draft was copied from, if `field` can hold it. */
+function modelBehind(part: TreeNode, field: Field): ModelNode | undefined {
+  const original = originalOf(baseOf(part.proxy))
+  return original instanceof ModelNode && field.type.holds(original.proxy) ? original : undefined
+}
+
+function countUses(
+  part: TreeNode,
+  uses = new Map<TreeNode | undefined, number>(),
+): Map<TreeNode | undefined, number> {
+  const original = originalOf(baseOf(part.proxy))
+  uses.set(original, (uses.get(original) ?? 0) + 1)
+  forEachChild(part, (child) => countUses(child, uses))
+  return uses
 }

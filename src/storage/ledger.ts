@@ -4,7 +4,7 @@ import type { Definition } from '../model/definition.js'
 import type { ModelNode } from '../model/model-node.js'
 import { STORED, transactExactly } from '../state/exact.js'
 import { Revision } from '../state/revision.js'
-import { REFUSED, type Source } from '../tree/admission.js'
+import type { Source } from '../tree/admission.js'
 import { edit } from '../tree/edit.js'
 import { isEqual } from '../tree/plain.js'
 import { getOwn, isNullish, mapValues, setOwn, type Data } from '../tree/values.js'
@@ -20,6 +20,12 @@ export interface Known {
   readonly record: StoreRecord
   /** The same as a picture of each property, for merging. */
   readonly base: Data
+}
+
+interface MergeOptions {
+  /** What the record is compared with. By default, the last one. */
+  known?: Known
+  isSummary?: boolean
 }
 
 /** A record's nested models are throwaways, so the live model gets copies. */
@@ -46,7 +52,17 @@ export class Ledger {
 
   isDirty(node: ModelNode): boolean {
     this.revision.read()
-    return !isEqual(this.codec.encode(node), this.recordOf(node))
+    const known = this.known.get(node)
+    const record = this.codec.encode(node)
+    if (!known) return true
+    // Where the record is in the store's spelling, only the picture can tell that an edit was undone.
+    for (const { key, name } of this.codec.placesIn(record)) {
+      const theirs = getOwn(known.record, name)
+      const isRespelt = theirs !== undefined && !isEqual(theirs, getOwn(record, name))
+      if (isRespelt && isEqual(this.pictureAt(node, key), getOwn(known.base, key)))
+        setOwn(record, name, theirs)
+    }
+    return !isEqual(record, known.record)
   }
 
   /** A record's key as text, the same however the store spells it. */
@@ -92,7 +108,11 @@ export class Ledger {
   }
 
   /** Brings in what `record` says beyond `known`, all or nothing, keeping the user's edits. */
-  merge(node: ModelNode, record: StoreRecord, known = this.known.get(node)): void {
+  merge(
+    node: ModelNode,
+    record: StoreRecord,
+    { known = this.known.get(node), isSummary = false }: MergeOptions,
+  ): void {
     if (!known) return
     const changes = findChanges(this.codec, known.record, record)
     const before = this.codec.encode(node)
@@ -100,17 +120,10 @@ export class Ledger {
 
     const write = (): void =>
       edit(node, MERGING, (admission) => {
-        const threeWay = new ThreeWayMerge(this.codec, admission)
+        const threeWay = new ThreeWayMerge(node, this.codec, admission, isSummary)
         admission.enter(this.definition.whole, record, 0, node)
-        for (const place of changes) {
-          const { key, isWritten } = place
-          admission.key = key
-          const theirs = place.read(record, admission)
-          if (theirs === REFUSED) continue
-          const was = isWritten ? getOwn(base, key) : this.pictureAt(node, key)
-          threeWay.property(node, key, was, theirs)
-          setOwn(base, key, pictureOf(theirs, this.codec, threeWay.twins))
-        }
+        for (const place of changes)
+          setOwn(base, place.key, threeWay.place(place, record, getOwn(base, place.key)))
       })
 
     // Still inside the transaction, so that listeners find `isDirty` up to date.

@@ -158,16 +158,16 @@ export class RepositoryState {
       const fresh = modelOf(this.codec.decode(whole))
       if (!node || !isEqual(node.proxy, fresh.proxy)) this.ledger.remember((node = fresh))
     } else {
-      this.refresh(node, whole)
+      this.refresh(node, whole, isSummary)
     }
     this.activityOf(node).knownAt = askedAt
     return node.proxy
   }
 
-  private refresh(node: ModelNode, record: StoreRecord): void {
+  private refresh(node: ModelNode, record: StoreRecord, isSummary: boolean): void {
     const { version } = node
     try {
-      this.ledger.merge(node, record)
+      this.ledger.merge(node, record, { isSummary })
     } catch (error) {
       // A sound record that clashes with an unsaved edit by some rule leaves the model as it is.
       if (node.version !== version || !this.ledger.isDirty(node)) throw error
@@ -179,13 +179,13 @@ export class RepositoryState {
     const { version } = node
     const { keyPlace } = this.ledger
     try {
-      this.ledger.merge(node, { ...sent.record, ...answer }, sent)
+      this.ledger.merge(node, { ...sent.record, ...answer }, { known: sent })
     } catch (error) {
       if (node.version !== version) throw error // It was merged, and a listener threw.
       const isClash = !isEqual(this.codec.encode(node), sent.record)
       // The record exists, so its key must get through, or the next save would create it again.
       const key = keyPlace.find(answer) ?? keyPlace.find(sent.record)
-      this.ledger.merge(node, { ...sent.record, [keyPlace.name]: key }, sent)
+      this.ledger.merge(node, { ...sent.record, [keyPlace.name]: key }, { known: sent })
       if (isClash) return
       this.ledger.doubt(node)
       throw error

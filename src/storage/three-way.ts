@@ -1,14 +1,18 @@
 import { assign, remove } from '../model/assign.js'
 import { canMerge, identityOf } from '../model/identity.js'
 import { ModelNode } from '../model/model-node.js'
-import type { Admission } from '../tree/admission.js'
+import { fieldOf } from '../schema/field.js'
+import { REFUSED, type Admission } from '../tree/admission.js'
+import { depthsAbove } from '../tree/limits.js'
+import { holdersOf } from '../tree/links.js'
 import { ListNode } from '../tree/list.js'
 import { nodeOf, type Slot, type TreeNode } from '../tree/node.js'
 import { isEqual } from '../tree/plain.js'
 import { RecordNode } from '../tree/record.js'
-import { getOwn, isArray, isPlainObject, type Data } from '../tree/values.js'
-import type { Codec } from './codec.js'
-import { findInMine, findInTheirs, keyInPicture, pictureOf } from './pictures.js'
+import { getOwn, isArray, isPlainObject, setOwn, type Data } from '../tree/values.js'
+import type { Codec, Place } from './codec.js'
+import { findRows, keyInPicture, pictureOf } from './pictures.js'
+import type { StoreRecord } from './store.js'
 
 /**
  * Brings a store's changes (`base` to `theirs`) into a live model that the user may have edited
@@ -17,14 +21,46 @@ import { findInMine, findInTheirs, keyInPicture, pictureOf } from './pictures.js
  */
 export class ThreeWayMerge {
   /** For each of their nodes, the live one that it was merged into. */
-  readonly twins = new Map<TreeNode, TreeNode>()
+  private readonly twins = new Map<TreeNode, TreeNode>()
+  /** For each of their models, the fields that it holds a value for though the store gave none. */
+  private readonly unsaid = new Map<TreeNode, Set<string>>()
 
   constructor(
+    private readonly root: ModelNode,
     private readonly codec: Codec,
     private readonly admission: Admission,
+    /** In a summary no absent field is an erased one. */
+    private readonly isSummary: boolean,
   ) {}
 
-  property(node: ModelNode | RecordNode, key: string, base: unknown, theirs: unknown): void {
+  /** Merges one place of a record into the root, and returns the picture of what the store has. */
+  place(place: Place, record: StoreRecord, base: unknown): unknown {
+    const { admission, codec, root, twins } = this
+    const { key, isWritten } = place
+    const onAbsent = (node: TreeNode, absent: string): void => this.noteAbsent(node, absent)
+    admission.key = key
+    const theirs = admission.with({ onAbsent }, () => place.read(record, admission))
+    if (theirs === REFUSED) return base
+    this.property(root, key, isWritten ? base : pictureOf(root.target[key], codec), theirs)
+    return pictureOf(theirs, codec, { twins })
+  }
+
+  private noteAbsent(node: TreeNode, key: string): void {
+    const field = fieldOf(node.slotAt(key))
+    if (this.isSummary || field.options.default !== undefined || !this.codec.writes(field))
+      this.unsaid.set(node, (this.unsaid.get(node) ?? new Set<string>()).add(key))
+  }
+
+  private isUnsaid(node: TreeNode, key: string | undefined): boolean {
+    return key !== undefined && Boolean(this.unsaid.get(node)?.has(key))
+  }
+
+  private property(
+    node: ModelNode | RecordNode,
+    key: string,
+    base: unknown,
+    theirs: unknown,
+  ): void {
     const { admission } = this
     const mine = getOwn(node.target, key)
     admission.key = key
@@ -66,11 +102,22 @@ export class ThreeWayMerge {
     if (live instanceof RecordNode) return other instanceof RecordNode
     if (!(live instanceof ModelNode && other instanceof ModelNode)) return false
     const key = keyInPicture(base)
+    const { keyField } = live.definition
     return (
       live.proxy instanceof other.definition.Class &&
       identityOf(live) === key &&
-      (key === undefined || identityOf(other) === key) &&
+      (key === undefined || identityOf(other) === key || this.isUnsaid(other, keyField?.key)) &&
+      (keyField !== undefined || !this.isHeldTwice(live)) &&
       canMerge(slot, live, other.target, this.admission)
+    )
+  }
+
+  /** A record has a copy for each place, and the store may have changed one alone. */
+  private isHeldTwice(node: TreeNode): boolean {
+    const holders = holdersOf(node)
+    return (
+      holders.length > 1 &&
+      holders.filter((holder) => depthsAbove(holder).has(this.root)).length > 1
     )
   }
 
@@ -80,9 +127,12 @@ export class ThreeWayMerge {
     for (const key of Object.keys({ ...live.target, ...other.target })) {
       const theirs = getOwn(other.target, key)
       const field = live instanceof ModelNode && live.slotAt(key)
-      if (!field || this.codec.writes(field)) this.property(live, key, getOwn(base, key), theirs)
+      // Their copy is a throwaway, and becomes the next base.
+      if (this.isUnsaid(other, key)) setOwn(other.target, key, getOwn(base, key))
+      else if (!field || this.codec.writes(field))
+        this.property(live, key, getOwn(base, key), theirs)
       // What only the store gives has no base, and the user has no say in it.
-      else if (this.codec.reads(field) && theirs !== undefined)
+      else if (this.codec.reads(field))
         this.property(live, key, pictureOf(live.target[key], this.codec), theirs)
     }
     this.admission.leave()
@@ -91,13 +141,11 @@ export class ThreeWayMerge {
 
   private list(base: unknown[], live: ListNode, other: ListNode): unknown {
     const { admission } = this
+    this.twins.set(other, live)
     const mine = live.target.map((item) => pictureOf(item, this.codec))
-    const theirs = other.target.map((item) => pictureOf(item, this.codec))
-    // Primitives that the user has left alone need no pairing, which is slow when all have changed.
-    if (!live.target.some(nodeOf) && isEqual(mine, base)) return this.refill(live, other.target)
-
-    const inMine = findInMine(base, mine)
-    const inTheirs = findInTheirs(base, theirs)
+    const omits = (node: TreeNode, key: string): boolean => this.isUnsaid(node, key)
+    const theirs = other.target.map((item) => pictureOf(item, this.codec, { omits }))
+    const { inMine, inTheirs, addedTwice } = findRows(base, mine, theirs)
 
     // The side that has rearranged the list gives the order, and the other's extra rows follow.
     const isMyOrder = mine.length !== base.length || inMine.some((own, index) => own !== index)
@@ -124,11 +172,9 @@ export class ThreeWayMerge {
     }
     admission.leave()
 
-    // A row that both sides added is one row.
-    const myOldRows = new Set(inMine)
-    findInMine(theirs, mine).forEach((own, their) => {
-      if (isMyOrder && own !== undefined && !myOldRows.has(own)) theirRows.delete(their)
-    })
+    const paired = new Set(inTheirs)
+    for (const their of addedTwice)
+      if (their !== undefined && !paired.has(their)) theirRows.delete(their)
 
     const rows = isMyOrder ? [myRows, theirRows] : [theirRows, myRows]
     return this.refill(

@@ -1,5 +1,5 @@
 // How a draft keeps track of nested data while both the user and the model change it.
-import SmartModel, { draft, escapeHtml, lazy, variant } from 'smart-model-runtime'
+import SmartModel, { draft, escapeHtml, lazy, mapOf, variant } from 'smart-model-runtime'
 import { expect, test } from 'vitest'
 import { Author, createPost, make } from '../support/helpers.js'
 
@@ -49,11 +49,7 @@ test('an edited row that is filtered, swapped or doubled is still its instance',
   rows[2].n = '4'
 
   await form.commit()
-  expect(toJSON(thing.rows)).toEqual([
-    { n: 3, html: 'theirs' },
-    { n: 10, html: '&lt;' },
-    { n: 4, html: 'theirs' },
-  ])
+  expect(toJSON(thing.rows)).toEqual([{ n: 3, html: 'theirs' }, { n: 10, html: '&lt;' }, { n: 4 }])
   expect(thing.rows.map((row) => [third, first].indexOf(row))).toEqual([0, 1, -1])
 })
 
@@ -124,4 +120,57 @@ test('what was typed for another member of a variant is left out', async () => {
     pay: { kind: 'bank', iban: 'FR' },
     all: [{ kind: 'card', number: '1' }],
   })
+})
+
+test('rows in maps and lists of lists are edited in place, and moved as themselves', async () => {
+  const Card = SmartModel.create('Card', {
+    html: { type: String, transform: escapeHtml },
+    n: Number,
+  })
+  const board = make(
+    { lanes: mapOf([Card]), grid: [[Card]], numbers: [[Number]], title: String },
+    {
+      lanes: { todo: [{ html: '<' }, { html: '>' }], done: [] },
+      grid: [[{ html: '&' }]],
+      numbers: [[1, 2], [3]],
+    },
+  )
+  const cards = [...board.lanes.todo, board.grid[0][0]]
+  const { values, commit } = draft(board)
+  values.lanes.todo[1].n = values.grid[0][0].n = values.numbers[0][0] = '5'
+  values.lanes.done.push(values.lanes.todo.pop())
+  values.lanes.copies = [values.lanes.todo[0]]
+  board.numbers[1].push(4)
+  await commit()
+
+  expect(toJSON(board)).toEqual({
+    lanes: { todo: [{ html: '&lt;' }], done: [{ html: '&gt;', n: 5 }], copies: [{ html: '&lt;' }] },
+    grid: [[{ html: '&amp;', n: 5 }]],
+    numbers: [
+      [5, 2],
+      [3, 4],
+    ],
+  })
+  const { todo, done, copies } = board.lanes
+  expect(
+    [todo[0], done[0], board.grid[0][0], copies[0]].map((card) => cards.indexOf(card)),
+  ).toEqual([0, 1, 2, -1])
+})
+
+test('a keyed row that was spread still follows the model', async () => {
+  const thing = make({ rows: [Row.$extend('Counted', { n: Number })] }, { rows: [{ id: 1, n: 1 }] })
+  const form = draft(thing)
+  form.values.rows = form.values.rows.map((row) => ({ ...row, text: 'mine' }))
+  thing.rows[0].n = 2
+  thing.rows.push({ id: 2 })
+  expect(toJSON((await form.commit()).rows)).toEqual([{ id: 1, text: 'mine', n: 2 }, { id: 2 }])
+})
+
+test('an empty entry of a map can be added and deleted', async () => {
+  const form = draft(
+    make({ texts: mapOf(String), counts: mapOf(Number) }, { texts: { a: '' }, counts: {} }),
+  )
+  delete form.values.texts.a
+  form.values.texts.b = form.values.counts.b = ''
+  expect(toJSON(await form.commit())).toEqual({ texts: { b: '' }, counts: {} })
 })

@@ -162,3 +162,93 @@ test('a refresh that clashes with an edit is skipped, and a bad record is named'
     issues: [{ path: ['high'], params: { key: '1' } }],
   })
 })
+
+test.each([
+  ['ab', 'abc', 'ac', 'ac'],
+  ['ab', 'a', 'ac', 'ac'],
+  ['ab', 'ba', 'abc', 'bac'],
+  ['ab', 'ab', 'cd', 'cd'],
+])('the list %s, made %s here and %s there, becomes %s', async (base, mine, theirs, expected) => {
+  const { thing, refresh } = await load({ tags: [String] }, { tags: [...base] })
+  thing.tags = [...mine]
+  expect((await refresh({ tags: [...theirs] })).tags).toEqual([...expected])
+})
+
+test('a list of lists merges cell by cell', async () => {
+  const { thing, refresh } = await load({ grid: [[Number]] }, { grid: [[1, 2], [3]] })
+  thing.grid[0][0] = 9
+  await refresh({ grid: [[1, 7], [3]] })
+  expect((await refresh({ grid: [[1, 8], [3]] })).grid).toEqual([[9, 8], [3]])
+})
+
+test('a row with no key is known by what it still shares', async () => {
+  const rows = [
+    { name: 'a', n: 0 },
+    { name: 'b', n: 0 },
+  ]
+  const { thing, refresh } = await load(
+    { rows: [{ name: String, n: Number, done: Boolean }] },
+    { rows },
+  )
+  const [first] = thing.rows
+  first.n = 1
+  await refresh({ rows: [{ name: 'new' }, { ...rows[0], done: true }, rows[1]] })
+  expect([toJSON(thing.rows), thing.rows[1] === first]).toEqual([
+    [{ name: 'new' }, { name: 'a', n: 1, done: true }, rows[1]],
+    true,
+  ])
+})
+
+test('what a nested record does not say is not changed', async () => {
+  let last = 0
+  const row = {
+    uid: { key: true, default: () => ++last },
+    text: String,
+    likes: { default: 0, json: { write: false } },
+  }
+  const { things, thing, refresh } = await load(
+    { rows: [row] },
+    { rows: [{ text: 'a', likes: 7 }] },
+  )
+  await refresh({ rows: [{ text: 'a' }] })
+  expect([thing.$get().rows, thing.$version, things.isDirty(thing)]).toEqual([
+    [{ uid: 1, text: 'a', likes: 7 }],
+    0,
+    false,
+  ])
+})
+
+test('a summary erases nothing at any depth', async () => {
+  const Order = SmartModel.create('Order', { id, line: Line })
+  const orders = repository(Order, {
+    ...memoryStore(),
+    listsSummaries: true,
+    load: () => ({ id: 1, line: { id: 1, sku: 'a', count: 2 } }),
+    list: () => [{ id: 1, line: { id: 1, sku: 'b' } }],
+  })
+  const order = await orders.load(1)
+  await orders.list()
+  expect([order.line.$get(), orders.isDirty(order)]).toEqual([{ id: 1, sku: 'b', count: 2 }, false])
+})
+
+test('a child that is held twice comes apart when the store changes one copy', async () => {
+  const Place = SmartModel.create('Place', { city: String })
+  const oslo = { city: 'Oslo' }
+  const { things, thing, refresh } = await load(
+    { from: Place, to: Place },
+    { from: oslo, to: oslo },
+  )
+  thing.to = thing.from
+  await refresh({ from: oslo, to: { city: 'Rome' } })
+  expect([thing.from.city, thing.to.city, things.isDirty(thing)]).toEqual(['Oslo', 'Rome', false])
+})
+
+test('an edit that is taken back leaves the model clean, however the store spells things', async () => {
+  const record = { row: { at: '2020-01-01T10:00Z', n: 1 } }
+  const { things, thing, refresh } = await load({ row: { type: { at: Date, n: Number } } }, record)
+  thing.row.n = 2
+  await refresh(record)
+  const whenEdited = things.isDirty(thing)
+  thing.row.n = 1
+  expect([whenEdited, things.isDirty(thing)]).toEqual([true, false])
+})
