@@ -12,8 +12,10 @@ test.each(Object.keys(cases))('%s, within 256 MB', async (name) => {
 })
 
 test('what is dropped is collected, unless somebody listens', async () => {
+  // While the engine compiles a closure in the background, it keeps what that closure holds.
+  const flags = ['--expose-gc', '--no-concurrent-recompilation']
   const { alive, heard } = JSON.parse(
-    await runNode(['--expose-gc', 'test/package/programs/collection.js']),
+    await runNode([...flags, 'test/package/programs/collection.js']),
   )
   expect(Object.keys(alive)).toHaveLength(11)
   expect(Object.entries(alive).filter(([, count]) => count > 0)).toEqual([
