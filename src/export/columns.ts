@@ -3,8 +3,8 @@ import { findDefinition, type Definition } from '../model/definition.js'
 import type { AnyModelClass } from '../model/types/classes.js'
 import type { Field } from '../schema/field.js'
 import type { FieldOptions } from '../schema/options.js'
-import { failAt } from '../schema/value-type.js'
-import { isNullishMember, typeOf, wholeRange } from './traits.js'
+import { failAt, isNullishMember } from '../schema/value-type.js'
+import { typeOf, wholeRange } from './traits.js'
 
 /** One column, as db-migrate's `createTable` takes it. */
 export interface Column {
@@ -52,6 +52,9 @@ const LENGTHS: Record<string, number> = {
 }
 const INT_32 = 2 ** 31
 
+/** Every row that is read or written needs them. */
+const knownMappings = new WeakMap<Definition, readonly Mapping[]>()
+
 /** The columns of a table for a model, by name, for db-migrate's `createTable`. */
 export function toColumns(Model: AnyModelClass): Record<string, Column> {
   return Object.fromEntries(
@@ -59,7 +62,13 @@ export function toColumns(Model: AnyModelClass): Record<string, Column> {
   )
 }
 
-export function mappingsOf({ fieldList }: Definition): Mapping[] {
+export function mappingsOf(definition: Definition): readonly Mapping[] {
+  const mappings = knownMappings.get(definition) ?? compileMappings(definition)
+  knownMappings.set(definition, mappings)
+  return mappings
+}
+
+function compileMappings({ fieldList }: Definition): Mapping[] {
   const mappings = new Map<string, Mapping>()
   for (const field of fieldList) {
     const { db = {} } = field.options

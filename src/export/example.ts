@@ -6,12 +6,13 @@ import { parse } from '../model/parse.js'
 import type { AnyModelClass } from '../model/types/classes.js'
 import type { Constraint } from '../schema/constraints.js'
 import type { Field } from '../schema/field.js'
+import { isNullishMember } from '../schema/value-type.js'
 import { Admission, REFUSED, skipsNothing } from '../tree/admission.js'
 import { rehearse } from '../tree/transaction.js'
 import { isArray, setOwn, type Data } from '../tree/values.js'
 import { definitionBehind } from '../types/variant.js'
 import { Random, sampleLeaf } from './samples.js'
-import { isNullishMember, limitsOf, tagValue, toJSON, typeOf, wholeRange } from './traits.js'
+import { limitsOf, tagValue, toJSON, typeOf, wholeRange } from './traits.js'
 
 const ATTEMPTS = 200
 /** Past this many lazy types only what is required is made, which ends a recursive model. */

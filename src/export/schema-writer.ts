@@ -5,12 +5,13 @@ import type { Constraint } from '../schema/constraints.js'
 import type { Field } from '../schema/field.js'
 import { isBlank } from '../schema/settings.js'
 import { definitionBehind } from '../types/variant.js'
+import { isNullishMember } from '../schema/value-type.js'
 import { Admission, APP, REFUSED } from '../tree/admission.js'
 import { rehearse } from '../tree/transaction.js'
 import { isArray, isNullish, isSame, setOwn } from '../tree/values.js'
 import { allowsAnyText, annotate, anyOf, isOpen, refuseEmpty } from './combine.js'
 import { leafSchema, sizeKeywords, type JSONSchema, type LeaveOut } from './keywords.js'
-import { isNullishMember, limitsOf, tagValue, toJSON, typeOf } from './traits.js'
+import { limitsOf, tagValue, toJSON, typeOf } from './traits.js'
 
 export interface WriterOptions {
   /** `both` is for OpenAPI, where one schema serves requests and responses. */

@@ -12,9 +12,6 @@ export type Described = ValueType & Traits & Partial<LazyType & MapType & Varian
 
 export const typeOf = (field: Field): Described => field.type
 
-export const isNullishMember = ({ type }: Field): boolean =>
-  type.name === 'null' || type.name === 'undefined'
-
 export function limitsOf(constraints: readonly Constraint[], code: string): unknown[] {
   return constraints.filter((constraint) => constraint.code === code).map(({ limit }) => limit)
 }

@@ -1,24 +1,23 @@
 import { findDefinition, type Definition } from '../model/definition.js'
-import { toIdentity } from '../model/identity.js'
 import { ModelNode } from '../model/model-node.js'
 import { ANYTHING } from '../schema/container-types.js'
 import { Field } from '../schema/field.js'
+import { originalOf, setOriginal } from '../state/originals.js'
 import { APP } from '../tree/admission.js'
 import { admitList } from '../tree/list.js'
 import { nodeOf, type TreeNode } from '../tree/node.js'
 import { copyLeaf, mapContents } from '../tree/plain.js'
 import { admitRecord } from '../tree/record.js'
-import { getOwn, isArray, isObject, isPlainObject, type Data } from '../tree/values.js'
+import { isArray, isNullish, isObject, isPlainObject, type Data } from '../tree/values.js'
 import { buildPartial } from '../validation/partial.js'
 import { choicesOf, isListField } from '../validation/paths.js'
 
 /*
  * A draft compares its values with a base: a plain copy of the model as the draft last saw it.
- * What differs from the base has been edited. Two maps let a list item that the user has moved
+ * What differs from the base has been edited. This map lets a list item that the user has moved
  * find its own base, and through that the instance that it stands for.
  */
 const bases = new WeakMap<TreeNode, object>()
-const originals = new WeakMap<object, TreeNode>()
 
 /** Bases that stand in for an unset list or model, so that its controls have somewhere to write. */
 const blanks = new WeakSet<object>()
@@ -32,23 +31,8 @@ export function setBase(node: TreeNode, base: object): void {
   bases.set(node, base)
 }
 
-export function originalOf(base: unknown): TreeNode | undefined {
-  return isObject(base) ? originals.get(base) : undefined
-}
-
 export function isBlank(base: unknown): boolean {
   return isObject(base) && blanks.has(base)
-}
-
-export function definitionFor(base: unknown): Definition | undefined {
-  const original = originalOf(base)
-  return original instanceof ModelNode ? original.definition : undefined
-}
-
-/** The key in `data`, read as the model behind `base` would have it. */
-export function keyIn(data: object, base: unknown = data): unknown {
-  const keyField = definitionFor(base)?.keyField
-  return keyField && toIdentity(getOwn(data, keyField.key))
 }
 
 /** The place for a draft's values. It takes anything, and what is copied in keeps its base. */
@@ -64,7 +48,7 @@ export function createValuesField({ undeclared }: Definition): Field {
       const copy = isArray(data)
         ? admitList(field, data, admission)
         : admitRecord(field, data, admission)
-      const isBase = originals.has(data) || blanks.has(data)
+      const isBase = originalOf(data) !== undefined || blanks.has(data)
       const base = isBase ? data : node?.slotAt('') === field && bases.get(node)
       const copyNode = nodeOf(copy)
       if (base && copyNode) bases.set(copyNode, base)
@@ -77,11 +61,11 @@ export function toBase(stored: unknown, isInBlank = false): unknown {
   const node = nodeOf(stored)
   if (!node) return copyLeaf(stored)
   const base = mapContents(node, (value) => toBase(value, isInBlank))
-  originals.set(base, node)
+  setOriginal(base, node)
   if (!(node instanceof ModelNode) || isArray(base)) return base
 
   for (const field of node.definition.fieldList) {
-    const blank = (base[field.key] ?? undefined) === undefined && blankFor(field, isInBlank)
+    const blank = isNullish(base[field.key]) && blankFor(field, isInBlank)
     if (!blank) continue
     base[field.key] = blank
     blanks.add(blank)

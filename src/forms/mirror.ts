@@ -1,6 +1,7 @@
 import { formatParam } from '../errors/messages.js'
 import { ModelNode } from '../model/model-node.js'
 import { fieldOf } from '../schema/field.js'
+import { definitionFor, keyAs, keyOfCopy, originalOf } from '../state/originals.js'
 import { Pairing } from '../state/pairing.js'
 import { APP } from '../tree/admission.js'
 import { edit } from '../tree/edit.js'
@@ -9,7 +10,7 @@ import { nodeOf, type TreeNode } from '../tree/node.js'
 import { isEqual, toPlain } from '../tree/plain.js'
 import { RecordNode } from '../tree/record.js'
 import { getOwn, isArray, isNullish, isObject, isPlainObject, type Data } from '../tree/values.js'
-import { baseOf, definitionFor, keyIn, originalOf, setBase } from './bases.js'
+import { baseOf, setBase } from './bases.js'
 
 /** Whether a value says what the base does, allowing for its having been typed as text. */
 export function isUnedited(value: unknown, base: unknown): boolean {
@@ -48,9 +49,9 @@ export function editedKeys({ target }: TreeNode, base: Data): string[] {
 
 /** The base of each item of a draft's list. A row that was spread into a new object is known by its key or contents. */
 export function basesOf({ target }: ListNode, base: readonly unknown[]): unknown[] {
-  const keyed = base.find((was) => isPlainObject(was) && keyIn(was) !== undefined)
+  const keyed = base.find((was) => keyOfCopy(was) !== undefined)
   const keyOf = (row: unknown): string | undefined => {
-    const key = isPlainObject(row) ? keyIn(row, keyed) : undefined
+    const key = keyAs(row, keyed)
     return key === undefined || key === '' ? undefined : formatParam(key)
   }
   const rows = base.map((was) => (isObject(was) ? was : undefined))
@@ -99,7 +100,7 @@ export function follow(node: TreeNode, before: Data | undefined, after: Data): v
 }
 
 function areTwoEntities(base: Data, other: Data): boolean {
-  const keys = [keyIn(base), keyIn(other, base)]
+  const keys = [keyOfCopy(base), keyAs(other, base)]
   return !keys.includes(undefined) && !isUnedited(keys[1], keys[0])
 }
 
@@ -115,8 +116,7 @@ function followList(list: ListNode, before: unknown[] | undefined, after: unknow
       ))
 
   // A row is known by its instance, unless a put has made new ones.
-  const keyOf = (row: unknown): unknown => (isPlainObject(row) ? keyIn(row) : undefined)
-  const { pairs } = new Pairing(earlier, after, keyOf)
+  const { pairs } = new Pairing(earlier, after, keyOfCopy)
     .byName(originalOf)
     .byKey()
     .byContents()

@@ -1,12 +1,13 @@
 import { findDefinition, type Definition } from '../model/definition.js'
 import type { Field } from '../schema/field.js'
+import { definitionFor, originalOf } from '../state/originals.js'
 import { ListNode } from '../tree/list.js'
 import { nodeOf, type TreeNode } from '../tree/node.js'
 import { RecordNode } from '../tree/record.js'
 import { getOwn, isPlainObject, setOwn, type Data } from '../tree/values.js'
 import { definitionBehind, isVariant } from '../types/variant.js'
 import { alternativesOf, fieldWithin } from '../validation/paths.js'
-import { baseOf, definitionFor, isBlank, originalOf } from './bases.js'
+import { baseOf, isBlank } from './bases.js'
 import { editedKeys, isUnedited } from './mirror.js'
 
 /** Gives an instance to stand for part of a draft, in place of data that would be transformed again. */

@@ -3,12 +3,13 @@ import { clone } from '../model/construct.js'
 import { canMerge } from '../model/identity.js'
 import { ModelNode } from '../model/model-node.js'
 import { fieldOf, type Field } from '../schema/field.js'
+import { keyAs, keyOfCopy, originalOf } from '../state/originals.js'
 import type { Admission } from '../tree/admission.js'
 import { ListNode } from '../tree/list.js'
 import { forEachChild, nodeOf, type TreeNode } from '../tree/node.js'
 import { RecordNode } from '../tree/record.js'
 import { getOwn, isArray, isPlainObject, type Data } from '../tree/values.js'
-import { baseOf, keyIn, originalOf } from './bases.js'
+import { baseOf } from './bases.js'
 import { basesOf, editedKeys, isUnedited } from './mirror.js'
 import { isLeftOver, toGiven } from './to-given.js'
 
@@ -84,7 +85,7 @@ class EditWriter {
   private isEditOf(live: ModelNode, edited: RecordNode, base: Data, field: Field): boolean {
     // An object that the user put in with another key is another entity, not an edit of this one.
     const isSameEntity =
-      baseOf(edited.proxy) === base || isUnedited(keyIn(edited.target, base), keyIn(base))
+      baseOf(edited.proxy) === base || isUnedited(keyAs(edited.target, base), keyOfCopy(base))
     return (
       isSameEntity && !live.extras?.isFrozen && canMerge(field, live, edited.target, this.admission)
     )

@@ -5,7 +5,7 @@ import { contentsOf, copyLeaf } from '../tree/plain.js'
 import { admitRecord } from '../tree/record.js'
 import { isArray, isIndex, isNullish, isObject, isPlainObject } from '../tree/values.js'
 import type { Field } from './field.js'
-import { BRAND, Mismatch, refuseType, type ValueType } from './value-type.js'
+import { BRAND, isNullishMember, Mismatch, refuseType, type ValueType } from './value-type.js'
 
 /** Anything at all. Plain objects and arrays are copied in and observed. */
 export const ANYTHING: ValueType = { name: 'anything', holds: () => true, admit: admitAnything }
@@ -39,7 +39,7 @@ export function listType(item: Field): ValueType {
 }
 
 export function unionType(members: Field[]): ValueType {
-  const others = members.filter(({ type }) => type.name !== 'null' && type.name !== 'undefined')
+  const others = members.filter((member) => !isNullishMember(member))
   return {
     name: members.map(({ type }) => type.name).join(' or '),
     members,

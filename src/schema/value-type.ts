@@ -64,6 +64,10 @@ export class Mismatch {
   constructor(readonly reason?: string) {}
 }
 
+export function isNullishMember({ type }: Field): boolean {
+  return type.name === 'null' || type.name === 'undefined'
+}
+
 export function refuseType(
   field: Field,
   value: unknown,

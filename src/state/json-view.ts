@@ -10,18 +10,17 @@ import { Admission, REFUSED, type Source } from '../tree/admission.js'
 import { edit } from '../tree/edit.js'
 import { entryFor } from '../tree/entries.js'
 import { record } from '../tree/journal.js'
-import { depthsAbove } from '../tree/limits.js'
-import { holdersOf } from '../tree/links.js'
 import { ListNode } from '../tree/list.js'
 import { nodeOf, type TreeNode } from '../tree/node.js'
 import { RecordNode } from '../tree/record.js'
 import { getOwn, isIndex } from '../tree/values.js'
 import { STORED } from './exact.js'
 import { isOpaque, toJSONValue } from './pointer.js'
+import { isHeldTwiceUnder } from './sharing.js'
 
 /* Reads and writes a model's tree by the tokens of a pointer into its JSON form. */
 
-export const STORED_JSON: Source = { ...STORED, isJSON: true }
+const STORED_JSON: Source = { ...STORED, isJSON: true }
 
 /** A value in the JSON form, and the stored value behind it if it has one of its own. */
 export interface Found {
@@ -69,12 +68,7 @@ function writeBelow(root: TreeNode, tokens: string[], change: Write, untyped: Fi
 
 /** In JSON, two places are two values. A write to one of them must leave the other as it is. */
 function unshare(root: TreeNode, holder: TreeNode, key: string, child: TreeNode): TreeNode {
-  if (
-    !child.isOwner() ||
-    child.parent ||
-    holdersOf(child).filter((other) => depthsAbove(other).has(root)).length < 2
-  )
-    return child
+  if (!child.isOwner() || !isHeldTwiceUnder(child, root)) return child
   const copy = new Admission(undefined, STORED).conclude((admission) => clone(child, admission))
   record(entryFor(holder, key, copy))
   return nodeOf(copy) ?? child

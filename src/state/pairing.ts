@@ -1,4 +1,4 @@
-import { isArray, isNullish, isObject, isPlainObject } from '../tree/values.js'
+import { addToGroup, isArray, isNullish, isObject, isPlainObject } from '../tree/values.js'
 
 /** Works out which row of an earlier list each row of a later one is. The rows are plain data. */
 export class Pairing {
@@ -18,9 +18,9 @@ export class Pairing {
 
   /** Pairs rows that have the same name. Of several, the one in the same place is the likeliest. */
   byName(nameOf: (row: unknown, index: number) => unknown, laterNameOf = nameOf): this {
-    const earlier = this.groupBy(this.unpaired(), (from) => nameOf(this.before[from], from))
+    const earlier = groupBy(this.unpaired(), (from) => [nameOf(this.before[from], from)])
     if (earlier.size === 0) return this
-    const later = this.groupBy([...this.unclaimed], (to) => laterNameOf(this.after[to], to))
+    const later = groupBy(this.unclaimed, (to) => [laterNameOf(this.after[to], to)])
     for (const [name, group] of earlier) {
       const candidates = new Set(later.get(name))
       for (const from of group) if (candidates.delete(from)) this.claim(from, from)
@@ -41,14 +41,8 @@ export class Pairing {
 
   /** Pairs edited rows by the values that they still share, and that no other such row has. */
   byLikeness(): this {
-    const index = (rows: readonly unknown[], places: number[]): Map<unknown, number[]> => {
-      const groups = new Map<unknown, number[]>()
-      for (const place of places)
-        for (const trait of traitsOf(rows[place])) addTo(groups, trait, place)
-      return groups
-    }
-    const earlier = index(this.before, this.unpaired())
-    const later = index(this.after, [...this.unclaimed])
+    const earlier = groupBy(this.unpaired(), (from) => traitsOf(this.before[from]))
+    const later = groupBy(this.unclaimed, (to) => traitsOf(this.after[to]))
 
     for (const from of this.unpaired()) {
       const votes = new Map<number, number>()
@@ -85,13 +79,6 @@ export class Pairing {
   private unpaired(): number[] {
     return [...this.pairs.keys()].filter((from) => this.pairs[from] === undefined)
   }
-
-  private groupBy(places: number[], nameAt: (place: number) => unknown): Map<unknown, number[]> {
-    const groups = new Map<unknown, number[]>()
-    for (const place of places) addTo(groups, nameAt(place), place)
-    groups.delete(undefined)
-    return groups
-  }
 }
 
 /** Whether two rows have any value in common. */
@@ -100,8 +87,14 @@ export function areAlike(a: unknown, b: unknown): boolean {
   return traitsOf(b).some((trait) => traits.has(trait))
 }
 
-function addTo(groups: Map<unknown, number[]>, name: unknown, place: number): void {
-  if (!groups.get(name)?.push(place)) groups.set(name, [place])
+function groupBy(
+  places: Iterable<number>,
+  namesAt: (place: number) => unknown[],
+): Map<unknown, number[]> {
+  const groups = new Map<unknown, number[]>()
+  for (const place of places) for (const name of namesAt(place)) addToGroup(groups, name, place)
+  groups.delete(undefined)
+  return groups
 }
 
 function traitsOf(row: unknown): string[] {

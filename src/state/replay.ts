@@ -4,7 +4,7 @@ import { entryFor } from '../tree/entries.js'
 import { ABSENT, byOrder, isRange, record, type Entry } from '../tree/journal.js'
 import { forEachChild, nodeOf, type Slot, type TreeNode } from '../tree/node.js'
 import type { Touch } from '../tree/touch.js'
-import { isSame } from '../tree/values.js'
+import { addToGroup, isSame } from '../tree/values.js'
 import { STORED } from './exact.js'
 
 /** A commit's writes in and below a node, with those to children that it went on to remove. */
@@ -21,8 +21,7 @@ export function entriesUnder(root: Touch, all: readonly Entry[]): Entry[] {
 
   const others = new Map<TreeNode, Entry[]>()
   for (const entry of found.length < all.length ? all : []) {
-    if (!nodes.has(entry.node) && !others.get(entry.node)?.push(entry))
-      others.set(entry.node, [entry])
+    if (!nodes.has(entry.node)) addToGroup(others, entry.node, entry)
   }
   const addRemoved = (node: TreeNode | undefined): void => {
     if (!node || nodes.has(node)) return

@@ -76,8 +76,8 @@ export class Ledger {
     return toText(key)
   }
 
-  find(id: string | undefined): ModelNode | undefined {
-    return id === undefined ? undefined : this.instances.get(id)
+  find(id: string): ModelNode | undefined {
+    return this.instances.get(id)
   }
 
   /** The model as the store would have it after a save now. */

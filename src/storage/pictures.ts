@@ -1,18 +1,15 @@
-import { toIdentity } from '../model/identity.js'
 import { ModelNode } from '../model/model-node.js'
+import { keyOfCopy, originalOf, setOriginal } from '../state/originals.js'
 import { areAlike, Pairing } from '../state/pairing.js'
 import { nodeOf, type TreeNode } from '../tree/node.js'
 import { copyLeaf, isEqual } from '../tree/plain.js'
-import { isArray, isObject, isPlainObject } from '../tree/values.js'
+import { isArray } from '../tree/values.js'
 import type { Codec } from './codec.js'
 
 /* A picture is a plain copy of as much of a stored value as goes to the store. */
 
 /** Keeps the place of a row that is paired already, and equals no other. */
 const TAKEN = Symbol()
-
-/** The live node that each part of a picture stands for. */
-const subjects = new WeakMap<object, TreeNode>()
 
 /** How to see a value that came from the store. */
 interface View {
@@ -33,14 +30,8 @@ export function pictureOf(value: unknown, codec: Codec, view: View = {}): unknow
           .filter(isShown)
           .map(([key, item]) => [key, pictureOf(item, codec, view)]),
       )
-  subjects.set(picture, view.twins?.get(node) ?? node)
+  setOriginal(picture, view.twins?.get(node) ?? node)
   return picture
-}
-
-export function keyInPicture(picture: unknown): unknown {
-  const subject = subjectOf(picture)
-  const keyField = subject instanceof ModelNode ? subject.definition.keyField : undefined
-  return keyField && isPlainObject(picture) ? toIdentity(picture[keyField.key]) : undefined
 }
 
 /** For each row of `base`, its index on each side, where that side has kept it. */
@@ -53,10 +44,10 @@ export interface Whereabouts {
 
 export function findRows(base: unknown[], mine: unknown[], theirs: unknown[]): Whereabouts {
   const pairWith = (rows: unknown[], others: unknown[]): Pairing =>
-    new Pairing(rows, others, keyInPicture)
+    new Pairing(rows, others, keyOfCopy)
   const inMine = isEqual(base, mine)
     ? [...base.keys()]
-    : pairWith(base, mine).byName(subjectOf).byKey().byContents().pairs
+    : pairWith(base, mine).byName(originalOf).byKey().byContents().pairs
   const toTheirs = pairWith(base, theirs).byKey().byContents()
 
   const [myOld, theirOld] = [new Set(inMine), new Set(toTheirs.pairs)]
@@ -71,8 +62,4 @@ export function findRows(base: unknown[], mine: unknown[], theirs: unknown[]): W
       (base.length === theirs.length &&
         (inMine[index] !== undefined || mine.length === base.length)))
   return { inMine, inTheirs: toTheirs.byLikeness().byPlace(isEdit).pairs, addedTwice }
-}
-
-function subjectOf(picture: unknown): TreeNode | undefined {
-  return isObject(picture) ? subjects.get(picture) : undefined
 }

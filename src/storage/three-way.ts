@@ -2,16 +2,16 @@ import { assign, remove } from '../model/assign.js'
 import { canMerge, identityOf } from '../model/identity.js'
 import { ModelNode } from '../model/model-node.js'
 import { fieldOf } from '../schema/field.js'
+import { keyOfCopy } from '../state/originals.js'
+import { isHeldTwiceUnder } from '../state/sharing.js'
 import { REFUSED, type Admission } from '../tree/admission.js'
-import { depthsAbove } from '../tree/limits.js'
-import { holdersOf } from '../tree/links.js'
 import { ListNode } from '../tree/list.js'
 import { nodeOf, type Slot, type TreeNode } from '../tree/node.js'
 import { isEqual } from '../tree/plain.js'
 import { RecordNode } from '../tree/record.js'
 import { getOwn, isArray, isPlainObject, setOwn, type Data } from '../tree/values.js'
 import type { Codec, Place } from './codec.js'
-import { findRows, keyInPicture, pictureOf } from './pictures.js'
+import { findRows, pictureOf } from './pictures.js'
 import type { StoreRecord } from './store.js'
 
 /**
@@ -101,23 +101,15 @@ export class ThreeWayMerge {
   ): live is ModelNode | RecordNode {
     if (live instanceof RecordNode) return other instanceof RecordNode
     if (!(live instanceof ModelNode && other instanceof ModelNode)) return false
-    const key = keyInPicture(base)
+    const key = keyOfCopy(base)
     const { keyField } = live.definition
     return (
       live.proxy instanceof other.definition.Class &&
       identityOf(live) === key &&
       (key === undefined || identityOf(other) === key || this.isUnsaid(other, keyField?.key)) &&
-      (keyField !== undefined || !this.isHeldTwice(live)) &&
+      // The store may have changed one of its copies alone.
+      (keyField !== undefined || !isHeldTwiceUnder(live, this.root)) &&
       canMerge(slot, live, other.target, this.admission)
-    )
-  }
-
-  /** A record has a copy for each place, and the store may have changed one alone. */
-  private isHeldTwice(node: TreeNode): boolean {
-    const holders = holdersOf(node)
-    return (
-      holders.length > 1 &&
-      holders.filter((holder) => depthsAbove(holder).has(this.root)).length > 1
     )
   }
 

@@ -1,7 +1,7 @@
 import type { Key } from '../errors/issue.js'
 import { ABSENT, byOrder, isRange, type Entry, type KeyEntry } from './journal.js'
 import type { Touch } from './touch.js'
-import { isSame } from './values.js'
+import { addToGroup, isSame } from './values.js'
 
 /** One value that a commit added, replaced or removed. */
 export interface Change {
@@ -22,7 +22,7 @@ export function changesIn(touch: Touch, along: readonly string[] = []): Change[]
   const changes: Change[] = []
   const paths = new Map<Entry, Key[][]>()
   const visit = ({ entries: own, below }: Touch, path: Key[]): void => {
-    for (const entry of own) if (!paths.get(entry)?.push(path)) paths.set(entry, [path])
+    for (const entry of own) addToGroup(paths, entry, path)
     const wanted = along[path.length]
     for (const { key, touch: child } of below)
       if (wanted === undefined || wanted === String(key)) visit(child, [...path, key])

@@ -51,6 +51,10 @@ export function setOwn(data: Data, key: Key, value: unknown): void {
     })
 }
 
+export function addToGroup<K, V>(groups: Map<K, V[]>, key: K, value: V): void {
+  if (!groups.get(key)?.push(value)) groups.set(key, [value])
+}
+
 export function mapValues<T, U>(
   data: Readonly<Record<string, T>>,
   convert: (value: T, key: string) => U,

@@ -1,5 +1,6 @@
 import { findDefinition, type Definition } from '../model/definition.js'
 import type { Field } from '../schema/field.js'
+import { isNullishMember } from '../schema/value-type.js'
 
 /** The field and those it may stand for: the members of a union, variant or lazy type. */
 export function alternativesOf(field: Field): Field[] {
@@ -8,9 +9,7 @@ export function alternativesOf(field: Field): Field[] {
 
 /** The fields that a value may really be of, `null` and `undefined` aside. */
 export function choicesOf(field: Field): Field[] {
-  return alternativesOf(field).filter(
-    ({ type }) => !type.members && type.name !== 'null' && type.name !== 'undefined',
-  )
+  return alternativesOf(field).filter((choice) => !choice.type.members && !isNullishMember(choice))
 }
 
 export function isListField(field: Field | undefined): boolean {

@@ -1,0 +1,9 @@
+import { depthsAbove } from '../tree/limits.js'
+import { holdersOf } from '../tree/links.js'
+import type { TreeNode } from '../tree/node.js'
+
+/** Whether the JSON form of `root` has several copies of the node, which may then come apart. */
+export function isHeldTwiceUnder(node: TreeNode, root: TreeNode): boolean {
+  const holders = holdersOf(node)
+  return holders.length > 1 && holders.filter((holder) => depthsAbove(holder).has(root)).length > 1
+}
