@@ -6,9 +6,12 @@ import tseslint from 'typescript-eslint'
 /** The folders of `src`, from the top down. Each may import only from the rows below it. */
 const layers = [
   ['bundles'],
-  ['frameworks'],
-  ['forms', 'storage'],
+  ['frameworks', 'contract'],
+  ['dom'],
+  ['drafts', 'repository'],
+  ['stores'],
   ['scope'],
+  ['records', 'history'],
   ['merge'],
   ['state', 'export'],
   ['validation'],
@@ -47,11 +50,11 @@ const importRules = layers.slice(1).flatMap((row, index) =>
     const beside = row.filter((other) => other !== folder && folder !== 'inference')
     const banned = [...layers.slice(0, index + 1).flat(), ...beside, ...(isAbove ? CORE : [])]
     const pattern = {
-      regex: `^\\.\\./(?:(?:${banned.join('|')})/|(?:index|core${isAbove ? '' : '|internal'})\\.js)`,
+      regex: `^(?:\\.\\./)+(?:(?:${banned.join('|')})/|(?:index|core${isAbove ? '' : '|internal'})\\.js)`,
       message: `${folder}/ may import only from the layers below it${isAbove ? ', and the core through internal.ts' : ''}.`,
     }
     return {
-      files: [`src/${folder}/*.ts`],
+      files: [`src/${folder}/**/*.ts`],
       rules: {
         'no-restricted-imports': ['error', { patterns: [pattern] }],
         ...(isAbove && targetRules),

@@ -1,5 +1,5 @@
 import { misuse } from '../errors/error.js'
-import { stateOf, type Draft } from '../forms/draft.js'
+import { stateOf, type Draft } from '../drafts/draft.js'
 import type { AnyModel } from '../inference/model.js'
 import { APP, listen, merge, modelOf } from '../internal.js'
 

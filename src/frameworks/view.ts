@@ -1,5 +1,5 @@
 import { misuse } from '../errors/error.js'
-import { stateOf } from '../forms/draft.js'
+import { stateOf } from '../drafts/draft.js'
 import { enqueue, NODE, nodeOf, peekAll, reportRead, SUBTREE, type TreeNode } from '../internal.js'
 import { findDescriptor, isArray, isObject, type Callback } from '../utils/values.js'
 import { Reading } from './reading.js'

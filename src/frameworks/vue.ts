@@ -7,8 +7,8 @@ import {
   type Plugin,
   type Ref,
 } from 'vue'
-import type { DraftOptions } from '../forms/draft-state.js'
-import { createDraft, type Draft } from '../forms/draft.js'
+import type { DraftOptions } from '../drafts/draft-state.js'
+import { createDraft, type Draft } from '../drafts/draft.js'
 import type { AbstractModelClass } from '../inference/classes.js'
 import type { AnyModel } from '../inference/model.js'
 import { findDefinition, observers, readers, type TreeNode } from '../internal.js'

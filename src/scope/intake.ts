@@ -19,7 +19,7 @@ import {
   type Definition,
   type ModelNode,
 } from '../internal.js'
-import { Reader } from '../merge/reader.js'
+import { Reader } from '../records/reader.js'
 import { refusalOf } from '../merge/trials.js'
 import type { Data } from '../utils/values.js'
 import { describeModel, keyGivenIn, keyOf } from './keys.js'

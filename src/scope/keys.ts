@@ -10,7 +10,7 @@ import {
   type ModelNode,
   type ValueType,
 } from '../internal.js'
-import { keyText } from '../merge/registry.js'
+import { keyText } from '../records/registry.js'
 import { isNullish, type Data } from '../utils/values.js'
 
 export function keyFieldOf({ keyField, name }: Definition): Field {

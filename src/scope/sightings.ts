@@ -1,5 +1,5 @@
 import type { Definition } from '../internal.js'
-import { keyText } from '../merge/registry.js'
+import { keyText } from '../records/registry.js'
 import type { Data } from '../utils/values.js'
 
 /** All that one payload says of an entity, wherever it comes. */

@@ -12,7 +12,7 @@ import {
   type ModelNode,
   type Policy,
 } from '../internal.js'
-import { JUST_NOW } from '../merge/ledger.js'
+import { JUST_NOW } from '../records/ledger.js'
 import { isArray, isObject } from '../utils/values.js'
 import { deliver, during, surveyPayload } from './delivery.js'
 import { absorb, refuseSecond } from './joining.js'

@@ -8,7 +8,7 @@ import {
   type Definition,
   type TreeNode,
 } from '../internal.js'
-import { keyText } from '../merge/registry.js'
+import { keyText } from '../records/registry.js'
 import { addToGroup } from '../utils/values.js'
 import { Pointer } from './pointer.js'
 

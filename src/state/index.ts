@@ -1,5 +1,4 @@
 export { applyPatch } from './apply-patch.js'
-export { createHistory, type History } from './history.js'
 export { onPatch, type Patch } from './on-patch.js'
 export { restore } from './restore.js'
 export { snapshot, type Snapshot } from './snapshot.js'

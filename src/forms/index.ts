@@ -1,2 +1,0 @@
-export { bindForm } from './bind-form.js'
-export { draft, type Draft } from './draft.js'

@@ -1,7 +1,0 @@
-export type { Conflict } from '../merge/merge.js'
-export { memoryStore } from './memory-store.js'
-export type { Page } from './options.js'
-export { repository, type Repository, type RepositoryOptions } from './repository.js'
-export { restStore, type RestStoreOptions } from './rest-store.js'
-export type { Query, Store, StoreContext, StoreKey, StorePage, StoreRecord } from './store.js'
-export { webStore } from './web-store.js'
