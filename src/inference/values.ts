@@ -1,4 +1,5 @@
 import type { Spelt } from './display.js'
+import type { BareType } from './fields.js'
 import type { InputData, Model, PlainData, SchemaOf } from './model.js'
 import type { KeyOf, Reference, ReferenceInput, Referent } from './references.js'
 
@@ -83,7 +84,19 @@ type ListOf<Item, F> = 'immutable' extends F
   ? readonly ValueOf<Item, F>[]
   : [Item, Extract<F, 'coerce'>, Extract<Item, NumeralType>] extends [Literal, never, never]
     ? ValueOf<Item, F>[]
-    : List<ValueOf<Item, F>, Exclude<InputOf<Item, F>, ValueOf<Item, F>>>
+    : List<ValueOf<Item, F>, ItemInput<Item, F>>
+
+/**
+ * What a list takes besides its own items, so that a hover shows a model once. `Exclude` would have
+ * to compare the two, which never ends for a recursive model.
+ */
+type ItemInput<Item, F> = Item extends { $hydrate: unknown }
+  ? NestedInput<InstanceOf<Item>, F>
+  : Item extends Lazy<Func<infer Target>>
+    ? ItemInput<Target, F>
+    : Item extends BareType
+      ? InputOf<Item, F>
+      : InputData<Item, F>
 
 /** What a field of type `T` holds. */
 export type ValueOf<T, F = never> = T extends AnyFunction
