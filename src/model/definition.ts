@@ -32,6 +32,7 @@ export interface Definition {
   /** Whether any field is renamed in JSON or not read from it. */
   readonly hasJSONOptions: boolean
   readonly keyField: Field | undefined
+  readonly versionField: Field | undefined
   /** Stands for every undeclared key. */
   readonly undeclared: Field
   /** The names, in JSON too, of the fields that `pick` or `omit` left out. They are never undeclared data. */
@@ -110,8 +111,10 @@ export function define(blueprint: Blueprint): void {
   }
 
   const fields = new Map(fieldList.map((field) => [field.key, field]))
-  const [keyField, secondKey] = fieldList.filter(({ options }) => options.key)
-  if (secondKey) failAt(secondKey.site, 'only one field can be the key')
+  const [keyField, versionField] = (['key', 'version'] as const).map((option) => {
+    const [first, second] = fieldList.filter(({ options }) => options[option])
+    return second ? failAt(second.site, `only one field can be the ${option}`) : first
+  })
   for (const [checkName, check] of Object.entries(settings.checks ?? {})) {
     if (
       typeof check?.fails !== 'function' ||
@@ -141,6 +144,7 @@ export function define(blueprint: Blueprint): void {
     jsonFields: new Map([...fields, ...byJSONName(fieldList)]),
     hasJSONOptions: fieldList.some(({ key, json }) => json.name !== key || json.read === false),
     keyField,
+    versionField,
     undeclared: createField(siteFor(''), ANYTHING, {}, [], 'field'),
     leftOut: new Set(parent?.leftOut),
     whole,

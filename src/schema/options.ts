@@ -37,6 +37,8 @@ export interface PlainOptions {
   readonly coerce?: boolean
   /** Marks the field that identifies an instance. */
   readonly key?: boolean
+  /** Marks the field by which a store numbers or dates a record's changes. The greater is the newer. */
+  readonly version?: boolean
   /** What end users call the field. */
   readonly label?: string
   /** For generated API docs. */
@@ -60,7 +62,7 @@ export interface FieldOptions extends PlainOptions {
   readonly transform?: (value: unknown, schema: RawSchema) => unknown
   readonly format?: (value: unknown, schema: RawSchema) => unknown
   readonly fallback?: unknown
-  readonly json?: false | { name?: string; read?: Converter; write?: Converter }
+  readonly json?: false | { name?: string; number?: boolean; read?: Converter; write?: Converter }
   readonly db?:
     | false
     | {
@@ -80,7 +82,7 @@ const LIMIT = 'number bigint object string'
 const CONVERTERS = { name: 'string', read: 'function false', write: 'function false' }
 
 export const TEXT_OPTIONS = { label: 'string', description: 'string', messages: 'object' }
-export const JSON_OPTIONS: OptionKinds = CONVERTERS
+export const JSON_OPTIONS: OptionKinds = { ...CONVERTERS, number: 'boolean' }
 export const DB_OPTIONS: OptionKinds = {
   ...CONVERTERS,
   type: 'string',
@@ -100,6 +102,7 @@ export const FIELD_OPTIONS: OptionKinds = {
   readonly: 'boolean',
   coerce: 'boolean',
   key: 'boolean',
+  version: 'boolean',
   transform: 'function',
   format: 'function',
   rule: 'object',
