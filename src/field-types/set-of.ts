@@ -50,7 +50,7 @@ export function setOf<const Item = unknown, const Draft = unknown>(
       ...list,
       name: `a set of ${item.type.name}`,
       isUnique: true,
-      coerce: (value) => list.coerce?.(toArray(value)),
+      coerce: (value, isStored) => list.coerce?.(toArray(value), isStored),
       admit(value, admission, field) {
         const values = toArray(storedItems(value, item))
         if (!isArray(values)) return refuseType(field, value, admission)

@@ -42,9 +42,9 @@ export function listType(item: Field): ValueType {
       const node = nodeOf(value)
       return node instanceof ListNode && node.item === item
     },
-    coerce(value) {
+    coerce(value, isStored) {
       const list = toList(value)
-      if (!isArray(list) || !item.type.coerce) return list
+      if (isStored || !isArray(list) || !item.type.coerce) return list
       // The list's transform should see coerced items. One that fails is reported by its own field.
       return list.map((given) => {
         const coerced = item.type.coerce?.(given)

@@ -118,13 +118,13 @@ function compilePrepare(field: Field, route: Route): Step | undefined {
   return (given, admission) => {
     // A form has no other way to send `null`.
     if (given === '' && options.nullable && isMissing(field, given)) return null
-    const value = coerce(field, given)
+    const value = coerce(field, given, route)
     if (value instanceof Mismatch) {
       // In a form, the transform may know a spelling that coercion does not, such as '2,5'.
       const mayRead = transformed && route.coerces === 'always' && typeof given === 'string'
       const read = mayRead ? transformed(given, admission) : given
       if (read === REFUSED) return REFUSED
-      const reread = read === given ? value : coerce(field, read)
+      const reread = read === given ? value : coerce(field, read, route)
       // A transform that gives up on the text must not clear the field.
       const isRead = !(reread instanceof Mismatch || isNullish(reread))
       return isRead ? reread : refuseType(field, given, admission, value.reason)
@@ -134,8 +134,8 @@ function compilePrepare(field: Field, route: Route): Step | undefined {
   }
 }
 
-function coerce({ type, options: { oneOf = [] } }: Field, given: unknown): unknown {
-  if (type.coerce) return type.coerce(given)
+function coerce({ type, options: { oneOf = [] } }: Field, given: unknown, route: Route): unknown {
+  if (type.coerce) return type.coerce(given, route.isStored)
   // Without a type, the choices say what a text stands for.
   if (typeof given !== 'string' || oneOf.includes(given)) return given
   return oneOf.find((choice) => String(choice) === given.trim()) ?? given

@@ -1,6 +1,7 @@
 import { REFUSED } from '../tree/admission.js'
 import type { Admission } from '../tree/contracts.js'
 import { journal } from '../tree/journal.js'
+import type { Route } from '../tree/routes.js'
 import { isArray, isNullish, isObject, isPlainObject } from '../utils/values.js'
 import { COMPILE, type Field, type ValueType } from './contracts.js'
 import { isNullishMember, Mismatch, refuseType } from './value-type.js'
@@ -14,7 +15,8 @@ export function unionType(members: Field[]): ValueType {
     name: members.map(({ type }) => type.name).join(' or '),
     members,
     holds: (value) => members.some(({ type }) => type.holds(value)),
-    coerce(value) {
+    coerce(value, isStored) {
+      if (isStored) return value
       // For the field's transform to see. A list or model is coerced later, by its own fields.
       for (const { type } of others) {
         if ((type.item ?? type.members) || isArray(value)) break
@@ -52,7 +54,7 @@ function admitAsBest(members: Field[], value: unknown, admission: Admission): un
   let fewest = Infinity
   admission.probeStart = mark.issues
 
-  for (const member of members) {
+  for (const member of candidatesAmong(members, admission.route)) {
     admission.concessions = 0
     const admitted = member.admit(value, admission)
     const notes = admission.notes?.splice(noteCount) ?? []
@@ -74,6 +76,15 @@ function admitAsBest(members: Field[], value: unknown, admission: Admission): un
   admission.probeStart = probeStart
   admission.concessions = concessions + (best ? fewest : 0)
   return result
+}
+
+/** Stored text such as a BigInt's `'5'` belongs to the member that wrote it, not to one that coerces it. */
+function candidatesAmong(members: Field[], { asWritten }: Route): Pick<Field, 'admit'>[] {
+  if (!asWritten) return members
+  const uncoerced = members.map((member): Pick<Field, 'admit'> => ({
+    admit: (value, admission) => admission.via(asWritten, () => member.admit(value, admission)),
+  }))
+  return [...uncoerced, ...members]
 }
 
 /** Whether a member is for values of this kind: lists, objects, text, numbers and so on. */

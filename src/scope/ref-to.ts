@@ -142,7 +142,7 @@ function admitInstance(node: ModelNode, admission: Admission): Pointer {
     // That the old value has the same key is no reason to keep it in the place of this instance.
     if (intake ?? pointer !== findStray(admission, node.definition, pointer.key))
       admission.adoptions++
-    if (admission.route === RECORD) noteEmbedded(pointer)
+    if (admission.route === RECORD || admission.route === RECORD.asWritten) noteEmbedded(pointer)
   }
   return intake ? resolve(intake.ledger, pointer) : pointer
 }

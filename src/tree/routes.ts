@@ -18,6 +18,8 @@ export interface Route {
   readonly copiesModels: boolean
   /** The values come from outside, and so count against the caps on input. */
   readonly isCapped: boolean
+  /** For stored data: the same route with no coercion or fallback, which a union tries first. */
+  readonly asWritten: Route | undefined
 }
 
 let routeCount = 0
@@ -38,6 +40,7 @@ export const APP = like({
   guardsReadonly: true,
   copiesModels: false,
   isCapped: true,
+  asWritten: undefined,
 })
 
 /** Payloads: `$hydrate`, `$parse` and `{ json: true }`. */
@@ -79,10 +82,14 @@ export const ROW = /* @__PURE__ */ like(STORED, {
   defaults: 'fields',
   coerces: 'if asked',
   repairs: true,
+  asWritten: /* @__PURE__ */ like(STORED, { defaults: 'fields' }),
 })
 
 /** A store's record, or JSON in a row. */
-export const RECORD = /* @__PURE__ */ like(ROW, { isJSON: true })
+export const RECORD = /* @__PURE__ */ like(ROW, {
+  isJSON: true,
+  asWritten: /* @__PURE__ */ like(STORED, { defaults: 'fields', isJSON: true }),
+})
 
 /** What `is` and `guard` judge, which the caller goes on to use as it is. */
 export const EXACT = /* @__PURE__ */ like(STORED, { defaults: 'fields', revives: false })
