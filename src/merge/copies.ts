@@ -28,6 +28,17 @@ interface Identity {
 
 const identities = /* @__PURE__ */ hiddenSlot<Identity>()
 
+/** For a partial copy, the keys that it leaves out. */
+const omissions = /* @__PURE__ */ hiddenSlot<(key: string) => boolean>()
+
+/** In a list of a base that has a conflict, what the next merge must know of that. */
+export const DISPUTED = Symbol()
+
+export interface BaseList extends Array<unknown> {
+  /** My rows that were contested or new when the conflict arose. A row that I add later is no part of it. */
+  [DISPUTED]?: ReadonlySet<unknown> | undefined
+}
+
 export interface CopyOptions {
   /** What to put in for the node, such as a copy that is up to date, so that copies can share branches. */
   reuse?: (node: TreeNode) => object | undefined
@@ -83,7 +94,9 @@ export function keysIn(part: Part): Key[] {
 
 /** A plain object or list with the part's keys and the converted values. */
 export function mapPart(part: Part, convert: (value: unknown, key: Key) => unknown): Part {
-  return isArray(part) ? part.map(convert) : mapValues(part, convert)
+  if (!isArray(part)) return mapValues(part, convert)
+  const list = part.map(convert)
+  return DISPUTED in part ? Object.assign(list, { [DISPUTED]: part[DISPUTED] }) : list
 }
 
 /** Makes `part` stand for the same thing as `other`. */
@@ -104,6 +117,15 @@ export function setInstance(part: object, node: TreeNode): void {
   const before = identity.node
   identity.node = node
   if (before !== node && isInTransaction()) onRollback(() => (identity.node = before))
+}
+
+/** Whether a part says nothing of a key, so that what it has there is a default at most. */
+export function isOmitted(part: object, key: Key): boolean {
+  return omissions.get(part)?.(String(key)) ?? false
+}
+
+export function setOmitted(part: object, omits: (key: string) => boolean): void {
+  omissions.set(part, omits)
 }
 
 export function instanceOf(part: unknown): TreeNode | undefined {

@@ -2,9 +2,15 @@ import type { Key } from '../errors/issue.js'
 import type { Field } from '../internal.js'
 import { getOwn, isArray, isPlainObject, setOwn, type Data } from '../utils/values.js'
 import { isEditedSince, keysOf, saysSame, type CompareOptions } from './compare.js'
-import { instanceOf, isSameInstance, standFor, type Part } from './copies.js'
+import {
+  DISPUTED,
+  instanceOf,
+  isSameInstance,
+  standFor,
+  type BaseList,
+  type Part,
+} from './copies.js'
 import { fingerprintOf } from './fingerprints.js'
-import { rivals } from './remarks.js'
 import { RowDecisions, type Decision } from './row-decisions.js'
 import { Rows, type Row, type Versions } from './rows.js'
 import {
@@ -187,12 +193,12 @@ class Merger {
       arranged.map((row) => (outcomes.get(row) ?? outcomeOf(row))[which])
 
     const merged = orSame(valuesOf(decisions.merged(), 'merged'), lists.mine)
-    const next = valuesOf(decisions.nextBase(), 'base')
+    const next: BaseList = valuesOf(decisions.nextBase(), 'base')
     if (!decisions.isOpen) return this.finish(lists, merged, orSame(next, lists.theirs))
 
     const theirs = valuesOf(decisions.mergedTheirWay(), 'merged')
     this.conflicts.push({ path, mine: lists.mine, theirs })
-    rivals.set(next, rows.rivals())
+    next[DISPUTED] = rows.disputed()
     return this.finish(lists, merged, next)
   }
 

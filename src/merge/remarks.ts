@@ -1,5 +1,5 @@
 import type { Key } from '../errors/issue.js'
-import type { Part } from './copies.js'
+import { DISPUTED, type BaseList, type Part } from './copies.js'
 import { hiddenSlot } from './hidden-slots.js'
 
 /* What a copy of a store's record knows beyond its values. Few parts need a remark. */
@@ -8,7 +8,6 @@ import { hiddenSlot } from './hidden-slots.js'
 export type Spellings = ReadonlyMap<Key, unknown>
 
 const spellings = /* @__PURE__ */ hiddenSlot<Spellings>()
-const silences = /* @__PURE__ */ hiddenSlot<(key: string) => boolean>()
 
 export function spellingsIn(part: object): Spellings | undefined {
   return spellings.get(part)
@@ -21,14 +20,7 @@ export function setSpellings(part: object, given: Spellings): void {
 /** Among an object's spellings: the keys that its model has dropped, with their values. No key of its own is a number. */
 export const DROPPED = -1
 
-/** Whether the store said nothing of a key, so that what the part has there is a default at most. */
-export function isUnsaid(part: object, key: Key): boolean {
-  return silences.get(part)?.(String(key)) ?? false
-}
-
-export function setUnsaid(part: object, isSilentOn: (key: string) => boolean): void {
-  silences.set(part, isSilentOn)
-}
+export { isOmitted as isUnsaid, setOmitted as setUnsaid } from './copies.js'
 
 const amendments = new WeakMap<Part, Part>()
 
@@ -42,4 +34,7 @@ export function unamended(stored: Part): Part {
 }
 
 /** For the base of a list that is in conflict, my rows that were in dispute or new when that arose. */
-export const rivals = new WeakMap<object, ReadonlySet<unknown> | undefined>()
+export const rivals = {
+  get: (base: BaseList) => base[DISPUTED],
+  set: (base: BaseList, rows: BaseList[typeof DISPUTED]) => (base[DISPUTED] = rows),
+}

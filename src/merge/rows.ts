@@ -1,11 +1,10 @@
 import type { Field } from '../internal.js'
 import { addToGroup } from '../utils/values.js'
 import { isEditedSince, type CompareOptions } from './compare.js'
-import { instanceOf, tokenOf } from './copies.js'
+import { DISPUTED, instanceOf, tokenOf, type BaseList } from './copies.js'
 import { fingerprintOf } from './fingerprints.js'
 import { Matcher } from './matcher.js'
 import { pairRows, type Pairing } from './pairing.js'
-import { rivals } from './remarks.js'
 import { definitionIn, isSet, itemOf, keyIn } from './shapes.js'
 
 /** One row of a list, by its index in each version that has it. */
@@ -35,7 +34,7 @@ export class Rows {
   private readonly item: Field | undefined
 
   constructor(
-    private readonly lists: Versions<readonly unknown[]>,
+    private readonly lists: Versions<BaseList>,
     private readonly list: Field | undefined,
     private readonly options: CompareOptions,
   ) {
@@ -76,9 +75,9 @@ export class Rows {
   }
 
   /** My rows that are contested, or may stand in for one that is. A row that I add later is no part of that. */
-  rivals(): ReadonlySet<unknown> {
+  disputed(): ReadonlySet<unknown> {
     const own = this.mine.filter((row) => row.base === undefined || this.contested.has(row))
-    return rivals.get(this.lists.base) ?? new Set(own.map((row) => this.identityOf(row)))
+    return this.lists.base[DISPUTED] ?? new Set(own.map((row) => this.identityOf(row)))
   }
 
   private identityOf({ mine = -1 }: Row): unknown {
@@ -169,7 +168,7 @@ export class Rows {
 
   private findContested(pairings: Record<Side, Pairing>): void {
     const { contested } = this
-    const known = rivals.get(this.lists.base)
+    const known = this.lists.base[DISPUTED]
     const isInDispute = (row: Row): boolean =>
       !known || row.mine === undefined || known.has(this.identityOf(row))
     const runsWith = new Map<Row, Set<Row>[]>()

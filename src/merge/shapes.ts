@@ -3,9 +3,8 @@ import { isVariant, type VariantType } from '../field-types/variant.js'
 import { findDefinition, findModel, identityOf, type Definition, type Field } from '../internal.js'
 import { getOwn, isArray, isNullish, isPlainObject } from '../utils/values.js'
 import { alternativesOf, choicesOf } from '../validation/paths.js'
-import { copiedClassOf, isPart, type Part } from './copies.js'
+import { copiedClassOf, isOmitted, isPart, type Part } from './copies.js'
 import { textOf } from './fingerprints.js'
-import { isUnsaid } from './remarks.js'
 
 /* What the schema says of a part of a copy. Nothing here relies on the data being valid. */
 
@@ -86,7 +85,7 @@ export function keyNameIn(part: unknown, field: Field | undefined): string | und
 /** A model's key as text, since a form gives `'7'` for `7`. */
 export function keyIn(part: unknown, field: Field | undefined): string | undefined {
   const name = keyNameIn(part, field)
-  const isSaid = name !== undefined && isPlainObject(part) && !isUnsaid(part, name)
+  const isSaid = name !== undefined && isPlainObject(part) && !isOmitted(part, name)
   const key = isSaid ? getOwn(part, name) : identityOf(findModel(part))
   return isNullish(key) || key === '' ? undefined : textOf(key)
 }
@@ -119,7 +118,7 @@ export function isVersionOf(later: unknown, earlier: unknown, field: Field | und
 /** Whether the store left out a model's key, as it may one that only the client knows. */
 export function hidesKey(part: unknown, field: Field | undefined): boolean {
   const name = keyNameIn(part, field)
-  return name !== undefined && isPart(part) && isUnsaid(part, name)
+  return name !== undefined && isPart(part) && isOmitted(part, name)
 }
 
 function isKindOf(definition: Definition, parent: Definition): boolean {

@@ -26,13 +26,19 @@ export function writeValid(node: ModelNode, copy: unknown, options?: WriteOption
 }
 
 /** Shows `look` the model as it would be if it said what the copy does, and leaves it as it was. */
-export function imagine<T>(node: ModelNode, copy: unknown, look: (model: ModelNode) => T): T {
+export function withTrialState<T>(
+  node: ModelNode,
+  copy: unknown,
+  look: (model: ModelNode) => T,
+): T {
   return rehearse(() => {
     if (node.extras?.isFrozen) return look(buildCopy(node.definition, copy))
     writeValid(node, copy)
     return look(node)
   })
 }
+
+export { withTrialState as imagine }
 
 /** The error with which a write is refused, if it is. */
 export function refusalOf(write: () => unknown): SmartModelError | undefined {

@@ -1,12 +1,13 @@
 import type { Admission } from '../tree/contracts.js'
 import type { ListNode } from '../tree/list.js'
 import { nodeOf } from '../tree/node.js'
-import type { Data } from '../utils/values.js'
+import { addToGroup, type Data } from '../utils/values.js'
 import type { Definition } from './definition.js'
 import { canMerge, identityIn, identityOf } from './identity.js'
 import { findModel, type ModelNode } from './model-node.js'
 
-type ByKey = Map<Definition, Map<unknown, ModelNode>>
+/** Members of a variant may share a class and a key, so a key has several models: the last one first. */
+type ByKey = Map<Definition, Map<unknown, ModelNode[]>>
 
 /** The items of a list that is being refilled, and which of them each new value is about. */
 export class HeldItems {
@@ -48,21 +49,21 @@ export class HeldItems {
     }
 
     for (const [definition, models] of (this.byKey ??= this.indexRest())) {
-      const wanted = identityIn(data, definition, admission)
-      const model = models.get(wanted)
-      if (model && canMerge(this.list.item, model, data, admission) && models.delete(wanted))
-        return model
+      const group = models.get(identityIn(data, definition, admission)) ?? []
+      const index = group.findLastIndex((model) => canMerge(this.list.item, model, data, admission))
+      if (index >= 0) return group.splice(index, 1)[0]
     }
     return undefined
   }
 
   private indexRest(): ByKey {
     const byKey: ByKey = new Map()
-    for (const model of this.models.slice(this.inOrder).reverse()) {
+    for (const model of [...new Set(this.models.slice(this.inOrder))].reverse()) {
       const identity = this.keyToClaim(model)
       if (!model || identity === undefined) continue
-      const models = byKey.get(model.definition) ?? new Map<unknown, ModelNode>()
-      byKey.set(model.definition, models.set(identity, model))
+      const models = byKey.get(model.definition) ?? new Map<unknown, ModelNode[]>()
+      addToGroup(models, identity, model)
+      byKey.set(model.definition, models)
     }
     return byKey
   }
