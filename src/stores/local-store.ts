@@ -70,6 +70,12 @@ export function localStore(shelf: Shelf): Store {
   }
 }
 
+/** Tabs share no counter, so a key is the time with a random tail. That also keeps them in order. */
+export function clockNumbers(): () => number {
+  let last = 0
+  return () => (last = Math.max(last + 1, Date.now() * 1000 + Math.floor(Math.random() * 1000)))
+}
+
 /** `crypto.randomUUID` is only there on pages served over HTTPS. */
 function randomUUID(): string {
   const digits = [...crypto.getRandomValues(new Uint8Array(32))]

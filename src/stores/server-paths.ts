@@ -1,5 +1,5 @@
 import { SmartModelError } from '../errors/error.js'
-import type { Key } from '../errors/issue.js'
+import type { Issue, Key } from '../errors/issue.js'
 import { isVariant } from '../field-types/variant.js'
 import { findDefinition, type Definition, type Field } from '../internal.js'
 import { alternativesOf, choicesOf, fieldWithin } from '../validation/paths.js'
@@ -10,12 +10,15 @@ const WHOLE = /^(?:non_?field_?errors|__all__|base|__root__)$/i
 /** A server points at fields by its own names. Gives the same error, with paths of field names. */
 export function byFieldName(error: unknown, definition: Definition): unknown {
   if (!(error instanceof SmartModelError)) return error
-  const issues = error.issues.map((issue) => {
-    if (issue.code !== 'server') return issue
-    const path = toFieldPath(issue.path, definition)
-    return { ...issue, path, property: path.findLast((key) => typeof key === 'string') ?? '' }
-  })
+  const issues = error.issues.map((issue) =>
+    issue.code === 'server' ? withFieldPath(issue, definition) : issue,
+  )
   return Object.assign(error, issues[0], { issues })
+}
+
+export function withFieldPath(issue: Issue, definition: Definition): Issue {
+  const path = toFieldPath(issue.path, definition)
+  return { ...issue, path, property: path.findLast((key) => typeof key === 'string') ?? '' }
 }
 
 function toFieldPath(path: Key[], root: Definition): Key[] {

@@ -13,7 +13,7 @@ export type StoreKey = string | number | bigint | Date
 /** Values by record name. A list means any of its values. */
 export type Query = Readonly<Record<string, unknown>>
 
-type Answer<T> = T | Promise<T>
+export type Answer<T> = T | Promise<T>
 
 /** What a repository tells its store with each call. */
 export interface StoreContext {
@@ -104,7 +104,10 @@ export function keyIn(record: StoreRecord, keyName: string): StoreKey | undefine
   return (getOwn(record, keyName) ?? undefined) as StoreKey | undefined
 }
 
-export function isDeclared(name: string, { keyName, fieldNames }: StoreContext): boolean {
+/** The names under which records hold a model's declared fields. */
+export type RecordNames = Partial<Pick<StoreContext, 'keyName' | 'fieldNames'>>
+
+export function isDeclared(name: string, { keyName, fieldNames }: RecordNames): boolean {
   return name === keyName || Boolean(fieldNames?.includes(name))
 }
 

@@ -1,10 +1,10 @@
 import { SmartModelError } from '../../errors/error.js'
-import { createIssue, type Issue } from '../../errors/issue.js'
+import type { Issue } from '../../errors/issue.js'
 import { httpError } from '../../internal.js'
 import { rounded } from '../../utils/digits.js'
-import { isIndex, isPlainObject } from '../../utils/values.js'
+import { isPlainObject } from '../../utils/values.js'
 import { callOption } from './callbacks.js'
-import { findFieldErrors, listFieldErrors, type FieldError } from './field-errors.js'
+import { findFieldErrors, listFieldErrors, toServerIssue, type FieldError } from './field-errors.js'
 import type { RestStoreOptions } from './options.js'
 import type { Reply } from './request.js'
 import { isDeclared, storeIssue, type StoreContext } from '../store.js'
@@ -55,12 +55,9 @@ export function statusError(
   }
   const isWrapper = (name = ''): boolean =>
     isPlainObject(envelope) && Object.hasOwn(envelope, name) && !isDeclared(name, context)
-  const issues = fieldErrors.map(({ keys, text }): Issue => {
-    const path = keys.slice(isWrapper(keys[0]) ? 1 : 0).map((key) => (isIndex(key) ? +key : key))
-    const fault = { code: 'server', detail: 'was refused by the server', params: { status } }
-    // The server's words go in `text` alone, since they may quote a value.
-    return { ...createIssue(fault, { source: context.model }, path), text }
-  })
+  const issues = fieldErrors.map(({ keys, text }) =>
+    toServerIssue({ keys: keys.slice(isWrapper(keys[0]) ? 1 : 0), text }, context.model, status),
+  )
   return withReply(status === 422 && issues.length > 0 ? issues : [...general, ...issues], reply)
 }
 
