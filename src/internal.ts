@@ -77,6 +77,13 @@ export {
   untracked,
 } from './tree/tracking.js'
 export { isInTransaction, rehearse, transact } from './tree/transaction.js'
+export {
+  assertRulesSince,
+  brokenRulesSince,
+  setUntilRollback,
+  writeMark,
+  writesSince,
+} from './tree/verbs.js'
 
 export { isMissing } from './schema/checking.js'
 export { compileField, isComputed, toOptions } from './schema/compile.js'
@@ -102,9 +109,10 @@ export {
   readJSON,
   type HydrateOptions,
 } from './model/hydrate.js'
-export { canMerge, identityOf } from './model/identity.js'
+export { canMerge, identityOf, keyGivenIn, keyIdOf, keyOf, type KeyId } from './model/identity.js'
 export { converterFor, isWritten, jsonNameOf, modelToJSON, valueToJSON } from './model/json.js'
 export { merge, mergeModel } from './model/merge.js'
 export { findModel, ModelNode } from './model/model-node.js'
 export { buildModel, parse, toIssues } from './model/parse.js'
 export { fieldNamed, NOT_GIVEN, openPayload, readField } from './model/payload.js'
+export { clearAt, putAt } from './model/put-at.js'
