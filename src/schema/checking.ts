@@ -57,7 +57,8 @@ export function meetsConstraints(
   value: unknown,
   admission: Admission,
 ): boolean {
-  if (field.role === 'field' && constraints.length > 0 && isEmpty(field, value)) return true
+  const maySkip = field.role === 'field' && constraints.length > 0
+  if (maySkip && isEmpty(field, value) && !field.options.checkEmpty) return true
   let isMet = true
   for (const constraint of constraints) {
     const fault = constraint.check(value)
@@ -71,7 +72,7 @@ export function meetsConstraints(
 /** `''` means `undefined` in an optional field that cannot hold it. */
 export function orUnset(field: Field, value: unknown, admission: Admission): unknown {
   if (value !== '' || isRequired(field, value) || field.role === 'item') return value
-  if (isAllowedEmpty(field, value)) return value
+  if (field.options.checkEmpty || isAllowedEmpty(field, value)) return value
   return field.options.oneOf?.includes('') !== false && takesEmptyText(field, admission)
     ? value
     : undefined

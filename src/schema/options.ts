@@ -19,6 +19,8 @@ export interface PlainOptions {
   readonly nullable?: boolean
   /** Admits `''` in a field for text, even where it is required or has a format. */
   readonly allowEmpty?: boolean
+  /** An optional field checks `''` like any other value. A blank control unsets it. */
+  readonly checkEmpty?: boolean
   /** Settable while unset, then never changed. */
   readonly readonly?: boolean
   /** The least value, length or size. */
@@ -99,6 +101,7 @@ export const FIELD_OPTIONS: OptionKinds = {
   required: 'boolean',
   nullable: 'boolean',
   allowEmpty: 'boolean',
+  checkEmpty: 'boolean',
   readonly: 'boolean',
   coerce: 'boolean',
   key: 'boolean',

@@ -118,6 +118,7 @@ function compilePrepare(field: Field, route: Route): Step | undefined {
   return (given, admission) => {
     // A form has no other way to send `null`.
     if (given === '' && options.nullable && isMissing(field, given)) return null
+    if (given === '' && options.checkEmpty && !isMissing(field, given)) return undefined
     const value = coerce(field, given, route)
     if (value instanceof Mismatch) {
       // In a form, the transform may know a spelling that coercion does not, such as '2,5'.

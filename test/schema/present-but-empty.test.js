@@ -79,3 +79,14 @@ it('a blank control is null for a required field that takes null and not empty t
   })
   expect(parse().issues.map(({ code }) => code)).toEqual(['required', 'required', 'required'])
 })
+
+it('checkEmpty has an optional field check empty text, which a form still uses to unset it', () => {
+  const schema = {
+    nick: { type: String, min: 2, checkEmpty: true },
+    email: { type: Email, checkEmpty: true },
+  }
+  expect(codeOf(() => make(schema, { nick: '' }))).toBe('min')
+  expect(codeOf(() => make(schema, { email: '' }))).toBe('type')
+  expect(make(schema, { nick: null }).toJSON()).toEqual({ nick: null })
+  expect(make(schema, { nick: '', email: '' }, { coerce: true }).toJSON()).toEqual({})
+})
