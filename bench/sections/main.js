@@ -5,8 +5,8 @@ import * as works from '../workloads/board/works.js'
 
 const EVERYONE = [...REACTIVE, 'objectmodel', 'zod']
 const timed = (rivals, prepare) => contest('board', rivals, { prepare })
-const beatsValtio = (figures) => [
-  { title: 'Times as fast as valtio', value: lead(figures, 'zod-valtio'), least: 3 },
+const beatsValtio = (least) => (figures) => [
+  { title: 'Times as fast as valtio', value: lead(figures, 'zod-valtio'), least },
 ]
 
 async function bytesPerTicket({ hydrate }) {
@@ -33,7 +33,7 @@ export default {
         {
           title: 'Times as fast as the best reactive contender',
           value: lead(figures, ...REACTIVE),
-          least: 2,
+          least: 2.5,
         },
       ],
     },
@@ -43,20 +43,20 @@ export default {
       chart: true,
       entries: timed(REACTIVE, works.writeVotes),
       aims: (figures) => [
-        { title: "Times MobX's unchecked write", value: 1 / lead(figures, 'zod-mobx'), most: 2 },
+        { title: "Times MobX's unchecked write", value: 1 / lead(figures, 'zod-mobx'), most: 1.5 },
       ],
     },
     {
       id: 'nested',
       title: 'Write bounded text two models down, with a listener on the root',
       entries: timed(['zod-valtio'], works.renameAuthors),
-      aims: beatsValtio,
+      aims: beatsValtio(3),
     },
     {
       id: 'push',
       title: '`push` text onto a list there',
       entries: timed(['zod-valtio'], works.pushSkills),
-      aims: beatsValtio,
+      aims: beatsValtio(5),
     },
     {
       id: 'patch',

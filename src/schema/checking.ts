@@ -29,6 +29,11 @@ export function compileCheck(field: Field): Step {
   }
 }
 
+/** Whether `null` passes the check. Only for a field whose `empty` is the built-in one. */
+export function takesNull(field: Field): boolean {
+  return field.role === 'field' && field.options.nullable !== false && !isMissing(field, null)
+}
+
 /** Whether a value is too empty for a field that is `required`. */
 export function isMissing(field: Field, value: unknown): boolean {
   if (!isRequired(field, value) || isAllowedEmpty(field, value)) return false

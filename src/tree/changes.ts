@@ -1,18 +1,10 @@
 import type { Key } from '../errors/issue.js'
 import { appended, isSame } from '../utils/values.js'
-import type { Entry, Touch } from './contracts.js'
+import type { Change, Entry, Touch } from './contracts.js'
 import { ABSENT, byOrder, isRange } from './journal.js'
 import { shown } from './reference.js'
 
-/** One value that a commit added, replaced or removed. */
-export interface Change {
-  type: 'add' | 'replace' | 'remove'
-  /** From the model that was subscribed to. */
-  path: Key[]
-  /** The stored value, or `undefined` after a removal. */
-  value: unknown
-  oldValue: unknown
-}
+export type { Change }
 
 /** Everything that changed in and below a node, in the order of writing. */
 export function changesIn(touch: Touch): Change[] {

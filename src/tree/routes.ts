@@ -18,15 +18,19 @@ export interface Route {
   readonly copiesModels: boolean
   /** The values come from outside, and so count against the caps on input. */
   readonly isCapped: boolean
+  /** It stores an ordinary value as the quick check does. That follows from its other steps. */
+  readonly takesOrdinary: boolean
   /** For stored data: the same route with no coercion or fallback, which a union tries first. */
   readonly asWritten: Route | undefined
 }
 
 let routeCount = 0
 
-function like(base: Omit<Route, 'id'>, changes?: Partial<Route>): Route {
+function like(base: Omit<Route, 'id' | 'takesOrdinary'>, changes?: Partial<Route>): Route {
+  const { revives, coerces } = { ...base, ...changes }
+  const takesOrdinary = revives && coerces !== 'always'
   // Unlike a spread, this gives all routes one shape, which is faster to read from.
-  return Object.assign({}, base, changes, { id: routeCount++ })
+  return Object.assign({}, base, changes, { id: routeCount++, takesOrdinary })
 }
 
 /** What the program writes: constructors, assignments, `$put` and `$patch`. */

@@ -26,7 +26,8 @@ export function settle(): Touch[] {
 /** An admission, holding the issues, for each touched node that is no longer valid. */
 export function findBrokenRules(touches: readonly Touch[], route: Route): readonly Admission[] {
   let broken: Admission[] | undefined
-  for (const { node, below } of touches) {
+  for (const touch of touches) {
+    const { node, below } = touch
     if (!node.needsRecheck) continue
     const admission = createAdmission(node, route)
     for (const { key } of below) {
@@ -37,7 +38,7 @@ export function findBrokenRules(touches: readonly Touch[], route: Route): readon
       const checked = slot.recheck(value, admission)
       if (checked !== value && checked !== REFUSED) record(entryFor(node, key, checked))
     }
-    if (node.isOwner()) node.checkRules(admission)
+    if (node.isOwner()) node.recheckRules(touch, admission)
     if (admission.issues.length > 0) (broken ??= []).push(admission)
   }
   return broken ?? NONE

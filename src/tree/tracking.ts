@@ -23,6 +23,7 @@ export const observers: Observer[] = []
 /** Tells the readers of a read, and returns what the caller should get. */
 export function reportRead(node: TreeNode, key: string | symbol, value?: unknown): unknown {
   for (const reader of readers) {
+    node.isTracked = true
     const answer = reader(node, key)
     if (value === undefined) value = answer
   }

@@ -4,7 +4,7 @@ import { ROLES, STATUSES } from './data.js'
 const required = (type, options) => ({ type, required: true, ...options })
 const id = required(Int, { min: 1, key: true })
 
-const User = SmartModel.create('User', {
+export const User = SmartModel.create('User', {
   id,
   name: required(String, { max: 80 }),
   email: required(Email),
@@ -24,7 +24,10 @@ export const Ticket = SmartModel.create('Ticket', {
   author: required(User),
   watchers: required([User]),
 })
-const Board = SmartModel.create('Board', { name: required(String), tickets: required([Ticket]) })
+export const Board = SmartModel.create('Board', {
+  name: required(String),
+  tickets: required([Ticket]),
+})
 
 const kinds = {
   text: required(String, { max: 80 }),
