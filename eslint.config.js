@@ -64,7 +64,7 @@ const importRules = layers.slice(1).flatMap((row, index) =>
 )
 
 export default tseslint.config(
-  { ignores: ['build', 'coverage'] },
+  { ignores: ['build', 'coverage', '.released'] },
   js.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   { files: ['**/*.jsx'], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },

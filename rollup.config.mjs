@@ -1,10 +1,12 @@
 import { readFileSync, rmSync } from 'node:fs'
 import terser from '@rollup/plugin-terser'
 import { dts } from 'rollup-plugin-dts'
+import { cdnChunks, cdnDeclarations } from './scripts/build/cdn.js'
 import { compiledCode, compiledDeclarations } from './scripts/build/compile.js'
 import { otherFormats, compactLayout } from './scripts/build/formats.js'
 import { requireEntry } from './scripts/build/require-entry.js'
-import { entries } from './scripts/entries.js'
+import { shortening } from './scripts/build/short-names.js'
+import { cdnModules, entries } from './scripts/entries.js'
 
 const peers = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).peerDependencies)
 const external = (id) => peers.some((peer) => id === peer || id.startsWith(`${peer}/`))
@@ -44,6 +46,7 @@ const minify = () =>
     // Inlining only simple functions gives a longer file, but a smaller one once gzipped.
     compress: { passes: 2, inline: 1 },
     keep_classnames: /^SmartModel(Error)?$/,
+    ...shortening(),
   })
 
 const bundle = (name, input) => ({
@@ -83,6 +86,21 @@ export default [
     external,
     plugins: [compiledDeclarations(), dts()],
     output: [declarations('ts'), declarations('cts', [requireEntry()])],
+  },
+  {
+    input: cdnModules,
+    external,
+    onwarn,
+    treeshake: { moduleSideEffects: false },
+    plugins: [compiledCode()],
+    output: {
+      dir: 'build/cdn',
+      chunkFileNames: 'shared-[name]-[hash:6].js',
+      manualChunks: cdnChunks(cdnModules),
+      onlyExplicitManualChunks: true,
+      generatedCode: 'es2015',
+      plugins: [minify(), cdnDeclarations(cdnModules)],
+    },
   },
   bundle('smart-model', 'src/core.ts'),
   bundle('smart-model.full', 'src/index.ts'),

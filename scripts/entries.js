@@ -12,6 +12,19 @@ export const subpaths = {
 
 export const entries = { index: 'src/index.ts', ...subpaths }
 
+/** The modules of `build/cdn`: the main entry in parts, and each subpath. */
+export const cdnModules = {
+  core: 'src/core.ts',
+  types: 'src/field-types/index.ts',
+  validation: 'src/validation/index.ts',
+  state: 'src/bundles/state.ts',
+  forms: 'src/bundles/forms.ts',
+  storage: 'src/bundles/storage.ts',
+  scope: 'src/scope/index.ts',
+  export: 'src/export/index.ts',
+  ...subpaths,
+}
+
 const conditions = (imported, required = imported) => ({
   import: { types: `./build/types/${imported}.d.ts`, default: `./build/esm/${imported}.js` },
   require: { types: `./build/types/${required}.d.cts`, default: `./build/cjs/${required}.cjs` },

@@ -1,4 +1,0 @@
-import * as api from '../core.js'
-import { attachExports } from './attach.js'
-
-export default attachExports(api)

@@ -1,0 +1,2 @@
+export * from '../drafts/index.js'
+export * from '../dom/index.js'
