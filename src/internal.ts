@@ -30,7 +30,7 @@ export {
   overwrite,
   record,
 } from './tree/journal.js'
-export { CYCLE, depthsAbove, MAX_ISSUES } from './tree/limits.js'
+export { CYCLE, depthsAbove, MAX_DEPTH, MAX_ISSUES, TOO_DEEP } from './tree/limits.js'
 export { holdersOf, keyInParent, lineageOf, link, unlink } from './tree/links.js'
 export { listMethods } from './tree/list-methods.js'
 export { admitItems, ListNode } from './tree/list.js'

@@ -12,11 +12,21 @@ export function mergeWithinRules(
   options: MergeOptions,
   isValid: (merged: unknown) => boolean,
 ): MergeResult {
-  const mergeIf = (takes: (change: string) => unknown): MergeResult =>
-    merge(sides, field, {
-      ...options,
-      decide: (path, isClash) => (!isClash && takes(idOf(path)) ? 'theirs' : 'open'),
-    })
+  return mergeAllWithinRules([{ sides, field, options }], ([merged]) => isValid(merged))[0]!
+}
+
+/** The same for several merges that a rule may tie together, as of an order and its lines. */
+export function mergeAllWithinRules(
+  merges: readonly { sides: Sides; field: Field | undefined; options: MergeOptions }[],
+  isValid: (merged: unknown[]) => boolean,
+): MergeResult[] {
+  const mergeIf = (takes: (change: string) => unknown): MergeResult[] =>
+    merges.map(({ sides, field, options }, index) =>
+      merge(sides, field, {
+        ...options,
+        decide: (path, isClash) => (!isClash && takes(idOf([index, ...path])) ? 'theirs' : 'open'),
+      }),
+    )
 
   const held = new Set<string>()
   mergeIf((change) => held.add(change))
@@ -25,7 +35,8 @@ export function mergeWithinRules(
   const tryToTake = (changes: string[]): boolean => {
     if (changes.length === 0 || ++trials > MAX_TRIALS) return false
     const tried = new Set(changes)
-    const isTaken = isValid(mergeIf((change) => tried.has(change) || !held.has(change)).merged)
+    const results = mergeIf((change) => tried.has(change) || !held.has(change))
+    const isTaken = isValid(results.map(({ merged }) => merged))
     if (isTaken) for (const change of changes) held.delete(change)
     return isTaken
   }

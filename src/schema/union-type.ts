@@ -9,6 +9,7 @@ import { isNullishMember, Mismatch, refuseType } from './value-type.js'
 const NO_TUPLE = 'a list of several types is a union, not a tuple: use a list of one type'
 
 export function unionType(members: Field[]): ValueType {
+  for (const { type } of members) type.joinUnion?.(members)
   const others = members.filter((member) => !isNullishMember(member))
   const allowsNullish = others.length < members.length
   return {
