@@ -1,24 +1,24 @@
 import { readdirSync, readFileSync } from 'node:fs'
+import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { svelte } from '@sveltejs/vite-plugin-svelte'
 import vue from '@vitejs/plugin-vue'
 import { defineConfig } from 'vitest/config'
-import { subpaths } from './scripts/entries.js'
+import { entries } from './scripts/entries.js'
+import { bundleSource, SHARED_FILES } from './test/support/bundled-source.js'
 import { packagesIn, reactCompiler, requireIn, svelteWith } from './test/support/vite-plugins.js'
 
 const local = (path) => fileURLToPath(new URL(path, import.meta.url))
 
-const source = [
-  { find: /^smart-model-runtime$/, replacement: local('src/index.ts') },
-  ...Object.entries(subpaths).map(([name, path]) => ({
-    find: `smart-model-runtime/${name}`,
-    replacement: local(path),
-  })),
-]
+// Coverage and watch mode have to see each file of the source.
+const needsFiles = process.argv.includes('--coverage') || !process.argv.includes('run')
+const source = Object.entries(needsFiles ? entries : bundleSource()).map(([name, path]) => ({
+  find: RegExp(name === 'index' ? '^smart-model-runtime$' : `^smart-model-runtime/${name}$`),
+  replacement: resolve(path),
+}))
+const external = [SHARED_FILES]
 
-const ownProjects = ['package', 'browser', 'conformance', 'servers', 'react18', 'oldest'].map(
-  (name) => `test/${name}/**`,
-)
+const ownProjects = ['test/{package,browser,conformance,servers}/**', '**/node_modules/**']
 const slow = { testTimeout: 120_000, hookTimeout: 120_000 }
 
 const folder = (name) => ({ test: { name, include: [`test/${name}/*.test.js`], ...slow } })
@@ -30,7 +30,7 @@ const REACT_PACKAGES = { react: 'react', 'react-dom': 'react-dom' }
 const adapters = (name, include, plugins, env) => ({
   plugins,
   resolve: { alias: source, conditions: ['browser'] },
-  test: { name, include, env, server: { deps: { inline: [/svelte/] } }, ...slow },
+  test: { name, include, env, server: { deps: { external, inline: [/svelte/] } }, ...slow },
 })
 
 /** The bundles do not carry the subpaths, which would bring a second copy of the core. */
@@ -63,6 +63,7 @@ export default defineConfig({
           name: 'unit',
           include: ['test/**/*.test.{js,jsx}'],
           exclude: ownProjects,
+          server: { deps: { external } },
           ...slow,
           typecheck: { enabled: true, tsconfig: 'test/tsconfig.json' },
         },
