@@ -13,7 +13,7 @@ const layers = [
   ['scope'],
   ['records', 'history'],
   ['merge'],
-  ['state', 'export'],
+  ['state', 'reactivity', 'export'],
   ['validation'],
   ['field-types'],
   ['model', 'inference'],
@@ -64,7 +64,7 @@ const importRules = layers.slice(1).flatMap((row, index) =>
 )
 
 export default tseslint.config(
-  { ignores: ['build', 'coverage', '.released'] },
+  { ignores: ['build', 'coverage', '.released', '.bundled'] },
   js.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   { files: ['**/*.jsx'], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },

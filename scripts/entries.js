@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url'
 
 /** Each subpath and its source. After a change, `npm run entries` writes them to package.json. */
 export const subpaths = {
-  signals: 'src/state/signals.ts',
+  signals: 'src/frameworks/signals.ts',
   react: 'src/frameworks/react.ts',
   vue: 'src/frameworks/vue.ts',
   svelte: 'src/frameworks/svelte.ts',

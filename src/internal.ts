@@ -65,16 +65,18 @@ export {
 export { findBrokenRules } from './tree/settle.js'
 export { collectTouches, listen, watch } from './tree/touch.js'
 export {
+  aside,
   asideDepth,
   EVERYTHING,
   isTrackable,
   KEYS,
-  notingReads,
   observers,
   readers,
+  readersOfCopies,
   reportRead,
   SUBTREE,
   untracked,
+  type Reader,
 } from './tree/tracking.js'
 export { isInTransaction, rehearse, transact } from './tree/transaction.js'
 export {

@@ -1,2 +1,3 @@
 export * from '../state/index.js'
 export * from '../history/index.js'
+export * from '../reactivity/index.js'

@@ -1,7 +1,8 @@
 import { untrack } from 'svelte'
 import { createSubscriber } from 'svelte/reactivity'
 import { observers, readers, type TreeNode } from '../internal.js'
-import { forEachChangedKey, forEachReadKey } from './keys.js'
+import { forEachChangedKey, forEachReadKey } from '../reactivity/cells.js'
+import { warnOfOtherCopies } from '../reactivity/other-copies.js'
 
 interface Cell {
   /** Makes the running effect or derived depend on the cell. */
@@ -19,6 +20,7 @@ const cellsByNode = new WeakMap<TreeNode, Map<string | symbol, Cell>>()
 export function trackModels(): void {
   if (readers.includes(read)) return
   readers.push(read)
+  warnOfOtherCopies()
   // A `$derived` that makes a draft writes to it, which Svelte would take for a write to its own state.
   observers.push((entries, touches) => untrack(() => forEachChangedKey(entries, touches, trigger)))
 }

@@ -2,7 +2,7 @@ import { misuse } from '../errors/error.js'
 import { stateOf } from '../drafts/draft.js'
 import { enqueue, NODE, nodeOf, peekAll, reportRead, SUBTREE, type TreeNode } from '../internal.js'
 import { findDescriptor, isArray, isObject, type Callback } from '../utils/values.js'
-import { Reading } from './reading.js'
+import { Reading } from '../reactivity/reading.js'
 import { isSearch, SOURCE, sourceOf, teachListsAboutViews } from './sources.js'
 import { withViews } from './with-views.js'
 

@@ -11,14 +11,8 @@ import type { DraftOptions } from '../drafts/draft-state.js'
 import { createDraft, type Draft } from '../drafts/draft.js'
 import type { AbstractModelClass } from '../inference/classes.js'
 import type { AnyModel } from '../inference/model.js'
-import { findDefinition, observers, readers, type TreeNode } from '../internal.js'
-import { forEachChangedKey, forEachReadKey } from './keys.js'
-
-/** A reactive Map for each node. Reading a key of it tracks, and setting that key triggers. */
-const shadows = new WeakMap<TreeNode, Map<string | symbol, number>>()
-
-let clock = 0
-let wasSkipAsked = false
+import { findDefinition } from '../internal.js'
+import { reportToVueReactivity } from '../reactivity/vue-reactivity.js'
 
 /** Makes Vue track models: `app.use(smartModelPlugin)`. It holds for every app in the program. */
 export const smartModelPlugin: Plugin<[]> = { install: enableTracking }
@@ -48,32 +42,5 @@ export function useDraft(source: unknown, options?: DraftOptions): Draft | Compu
 }
 
 function enableTracking(): void {
-  if (readers.includes(read)) return
-  readers.push(read)
-  observers.push((entries, touches) => forEachChangedKey(entries, touches, trigger))
-}
-
-function read(node: TreeNode, key: string | symbol): unknown {
-  /*
-   * Answering `__v_skip` would keep `reactive` from wrapping a model, but also keep deep watchers
-   * out of it. Only `reactive` asks for the type tag straight after that flag, and it leaves alone
-   * a type that it does not know.
-   */
-  const isBeingWrapped = wasSkipAsked && key === Symbol.toStringTag
-  wasSkipAsked = key === '__v_skip'
-  if (isBeingWrapped) return 'SmartModel'
-  if (typeof key === 'string' && key.startsWith('__v_'))
-    return key === '__v_isReactive' || undefined
-  forEachReadKey(node, key, track)
-  return undefined
-}
-
-function track(node: TreeNode, key: string | symbol): void {
-  let shadow = shadows.get(node)
-  if (!shadow) shadows.set(node, (shadow = shallowReactive(new Map())))
-  shadow.get(key)
-}
-
-function trigger(node: TreeNode, key: string | symbol): void {
-  shadows.get(node)?.set(key, ++clock)
+  reportToVueReactivity(shallowReactive)
 }

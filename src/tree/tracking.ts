@@ -18,6 +18,12 @@ export type Reader = (node: TreeNode, key: string | symbol) => unknown
 export type Observer = (entries: Entry[], touches: readonly Touch[]) => void
 
 export const readers: Reader[] = []
+/** The `readers` of every copy of the library in the program, by which a tracker notices the others. */
+export const readersOfCopies = ((globalThis as { [key: symbol]: Reader[][] | undefined })[
+  Symbol.for('smart-model-runtime.readers')
+] ??= []) // Only this line writes that key.
+readersOfCopies.push(readers)
+
 export const observers: Observer[] = []
 
 /** Tells the readers of a read, and returns what the caller should get. */
@@ -39,23 +45,6 @@ export function aside<Argument, T>(work: (argument: Argument) => T, argument: Ar
     return work(argument)
   } finally {
     asideDepth--
-  }
-}
-
-/** Runs `work`, and tells `note` what it reads. Reads by the hooks and listeners that it sets off are not its own. */
-export function notingReads<T>(
-  work: () => T,
-  note: (node: TreeNode, key: string | symbol) => void,
-): T {
-  const depth = asideDepth
-  const reader: Reader = (node, key) => {
-    if (asideDepth === depth) note(node, key)
-  }
-  readers.push(reader)
-  try {
-    return work()
-  } finally {
-    readers.splice(readers.lastIndexOf(reader), 1)
   }
 }
 

@@ -21,6 +21,7 @@ import {
   type Touch,
   type TreeNode,
 } from '../internal.js'
+import { withCopyWarning } from '../reactivity/other-copies.js'
 
 type Cells = Map<string | symbol, Signal<unknown>>
 
@@ -73,7 +74,7 @@ function track<T>(fn: () => T): T {
   if (outer === undefined) readers.push(read)
   trackedDepth = asideDepth
   try {
-    return fn()
+    return withCopyWarning(fn)()
   } finally {
     trackedDepth = outer
     if (outer === undefined) readers.splice(readers.indexOf(read), 1)

@@ -1,0 +1,2 @@
+export { alpine } from './alpine.js'
+export { autorun, track } from './track.js'
