@@ -8,8 +8,10 @@ import { requireEntry } from './scripts/build/require-entry.js'
 import { shortening } from './scripts/build/short-names.js'
 import { cdnModules, entries } from './scripts/entries.js'
 
-const peers = Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).peerDependencies)
-const external = (id) => peers.some((peer) => id === peer || id.startsWith(`${peer}/`))
+const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
+const packages = Object.keys({ ...dependencies, ...peerDependencies })
+const external = (id) =>
+  id.startsWith('node:') || packages.includes(id.match(/^(@.+?\/)?[^/]+/)?.[0])
 
 rmSync('build', { recursive: true, force: true })
 
@@ -73,7 +75,7 @@ const bundle = (name, input) => ({
 
 export default [
   {
-    input: entries,
+    input: { ...entries, command: 'src/contract/command.ts' },
     external,
     onwarn,
     // As package.json says. Otherwise `internal.ts` leaves bare imports, which bundlers warn of.

@@ -8,6 +8,7 @@ export const subpaths = {
   vue: 'src/frameworks/vue.ts',
   svelte: 'src/frameworks/svelte.ts',
   runes: 'src/frameworks/runes.ts',
+  contract: 'src/contract/index.ts',
 }
 
 export const entries = { index: 'src/index.ts', ...subpaths }

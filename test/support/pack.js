@@ -1,4 +1,12 @@
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { afterAll, beforeAll } from 'vitest'
@@ -24,7 +32,12 @@ export function useInstalledPackage() {
     const tarball = JSON.parse(packed)[0].filename
 
     writeFileSync(join(folder, 'package.json'), '{ "type": "module" }')
-    await run('npm', ['install', '--offline', '--no-audit', join(copy, tarball)], { cwd: folder })
+    // Dependencies are copied from the checkout, so that no registry is needed.
+    const needed = Object.keys(manifest.dependencies).map((name) =>
+      realpathSync(`node_modules/${name}`),
+    )
+    const flags = ['--offline', '--no-audit', '--install-links', '--ignore-scripts']
+    await run('npm', ['install', ...flags, ...needed, join(copy, tarball)], { cwd: folder })
   })
   afterAll(() => rmSync(folder, { recursive: true }))
   return folder
