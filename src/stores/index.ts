@@ -1,3 +1,4 @@
+export { idbStore } from './idb-store.js'
 export { memoryStore } from './memory-store.js'
 export { restStore, type RestStoreOptions } from './rest/rest-store.js'
 export type { Query, Store, StoreContext, StoreKey, StorePage, StoreRecord } from './store.js'

@@ -1,73 +1,88 @@
+import { keyTextIn, keyToText, toRecordKey } from './keys.js'
 import { matches } from './query.js'
 import {
   keyIn,
   storeError,
-  toText,
+  type Answer,
+  type Query,
   type Store,
   type StoreContext,
-  type StoreKey,
   type StoreRecord,
 } from './store.js'
 
-/** Records by the text of their key. */
-export interface Shelf {
-  all(context: StoreContext): StoreRecord[]
-  get(key: string, context: StoreContext): StoreRecord | undefined
-  set(key: string, record: StoreRecord, context: StoreContext): void
-  delete(key: string): void
+/** Gives the record to store in place of `stored`: `undefined` to remove it, and itself to leave it. */
+export type Edit = (stored: StoreRecord | undefined) => StoreRecord | undefined
+
+/** Where a local store keeps its records, by the text of their key. */
+export interface RecordTable {
+  all(context: StoreContext): Answer<StoreRecord[]>
+  get(key: string, context: StoreContext): Answer<StoreRecord | undefined>
+  /** Reads a record and writes it, with no other write in between. Gives what `edit` gave. */
+  change(key: string, context: StoreContext, edit: Edit): Answer<StoreRecord | undefined>
   nextNumber(): number
-  /** Where others write too: calls `write` once this record is not being written elsewhere. */
-  inTurn?: (<T>(key: string, write: () => T) => Promise<T>) | undefined
 }
 
 /** The rules that the stores which live in the page have in common. */
-export function localStore(shelf: Shelf): Store {
-  /** Reads a record and writes it, in one step. */
-  const change = <T>(
-    key: StoreKey,
+export function localStore(table: RecordTable): Store {
+  const change = (
+    key: unknown,
     context: StoreContext,
-    write: (stored: StoreRecord | undefined) => T,
-  ): T | Promise<T> => {
-    const step = (): T => {
-      const stored = shelf.get(toText(key), context)
+    edit: Edit,
+  ): Answer<StoreRecord | undefined> =>
+    table.change(keyToText(key, context), context, (stored) => {
       // A record that cannot be read may be somebody's only copy, so nothing is done to it.
       if (stored) context.check(stored)
-      return write(stored)
-    }
-    return shelf.inTurn ? shelf.inTurn(toText(key), step) : step()
+      const record = edit(stored)
+      // Nor is anything stored that could not be read back.
+      if (record && record !== stored) context.check(record)
+      return record
+    })
+
+  function generateKey(context: StoreContext): unknown {
+    const key = context.keyType === 'string' ? randomUUID() : table.nextNumber()
+    return toRecordKey(context.keyType === 'bigint' ? String(key) : key, context)
   }
-  const freeKey = (context: StoreContext): string | number => {
-    for (;;) {
-      const key = context.keyType === 'string' ? randomUUID() : shelf.nextNumber()
-      if (!shelf.get(String(key), context)) return context.keyType === 'bigint' ? String(key) : key
-    }
-  }
-  const put = (record: StoreRecord, context: StoreContext): StoreRecord => {
-    // Nor is anything stored that could not be read back.
-    context.check(record)
-    shelf.set(toText(keyIn(record, context.keyName)), record, context)
-    return record
+
+  function create(given: StoreRecord, context: StoreContext): Answer<StoreRecord> {
+    const ownKey = keyIn(given, context.keyName)
+    const key = ownKey ?? generateKey(context)
+    const record = { ...given, [context.keyName]: key }
+    const created = change(key, context, (stored) => stored ?? record)
+    return afterwards(created, (stored) => {
+      if (stored === record) return record
+      // Another tab has drawn the same number.
+      if (ownKey === undefined) return create(given, context)
+      throw storeError('conflict', 'has a conflict: a record has this key already', context)
+    })
   }
 
   return {
     keepsDigits: true,
-    list: (query, context) => shelf.all(context).filter((record) => matches(record, query)),
-    load: (key, context) => shelf.get(toText(key), context),
-    create(record, context) {
-      const key = keyIn(record, context.keyName) ?? freeKey(context)
-      return change(key, context, (stored) => {
-        if (stored)
-          throw storeError('conflict', 'has a conflict: a record has this key already', context)
-        return put({ ...record, [context.keyName]: key }, context)
-      })
-    },
+    list: (query, context) =>
+      afterwards(table.all(context), (records) =>
+        records.filter((record) => matches(withKeyAsAsked(record, query, context), query)),
+      ),
+    load: (key, context) => table.get(keyToText(key, context), context),
+    create,
     update: (key, record, context) =>
       change(key, context, (stored) => {
         if (!stored) throw storeError('missing', 'is missing: its record has been removed', context)
-        return put(context.merge?.(stored) ?? record, context)
+        return context.merge?.(stored) ?? record
       }),
-    remove: (key, context) => change(key, context, (stored) => stored && shelf.delete(toText(key))),
+    remove: (key, context) => change(key, context, () => undefined),
   }
+}
+
+/** A query may give the model's own value for a key that is an object in records. */
+function withKeyAsAsked(record: StoreRecord, query: Query, context: StoreContext): StoreRecord {
+  const { keyName } = context
+  if (!Object.hasOwn(query, keyName)) return record
+  return { ...record, [keyName]: [record[keyName], keyTextIn(record, context)].flat() }
+}
+
+/** Waits only if it has to, since a page that is closing may get no further turn. */
+function afterwards<T, U>(answer: Answer<T>, next: (value: T) => Answer<U>): Answer<U> {
+  return answer instanceof Promise ? answer.then(next) : next(answer)
 }
 
 /** Tabs share no counter, so a key is the time with a random tail. That also keeps them in order. */

@@ -9,9 +9,17 @@ export function memoryStore(): Store {
   return localStore({
     all: () => [...records.values()].map(clone),
     get: (key) => clone(records.get(key)),
-    set: (key, record) => void records.set(key, clone(record)),
-    delete: (key) => void records.delete(key),
-    nextNumber: () => ++lastNumber,
+    change(key, _, edit) {
+      const record = edit(clone(records.get(key)))
+      if (record) records.set(key, clone(record))
+      else records.delete(key)
+      return record
+    },
+    nextNumber() {
+      do lastNumber++
+      while (records.has(String(lastNumber)))
+      return lastNumber
+    },
   })
 }
 

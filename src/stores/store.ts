@@ -80,6 +80,17 @@ export interface Store {
   remove(key: StoreKey, context: StoreContext): Answer<unknown>
 }
 
+/** Marks the library's stores that write records as JSON text, and so can write any digits as a number. */
+const WRITES_TEXT = Symbol()
+
+export function writingText(store: Store): Store {
+  return Object.assign(store, { [WRITES_TEXT]: true })
+}
+
+export function writesText(store: Store): boolean {
+  return WRITES_TEXT in store
+}
+
 /** Whom an error is about. A model's name alone gives English texts. */
 type About = string | Pick<StoreContext, 'model' | 'messages'>
 

@@ -1,4 +1,5 @@
 import { json } from 'node:stream/consumers'
+import 'fake-indexeddb/auto'
 import { Window } from 'happy-dom'
 import * as library from 'smart-model-runtime'
 import { describe, expect, test } from 'vitest'
@@ -46,6 +47,7 @@ test.each(
   Object.entries({
     memoryStore,
     webStore: () => webStore(new Window().localStorage, 'notes'),
+    idbStore: () => library.idbStore('notes'),
     'restStore with PUT': async () => restStore(`${await serveCollection()}/notes`),
     'restStore with PATCH': async () =>
       restStore(new URL(`${await serveCollection()}/notes/`), { method: 'PATCH' }),
