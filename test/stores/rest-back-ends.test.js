@@ -1,4 +1,4 @@
-// The rows of the docs' table that the tests run no real server for, against imitations of their responses.
+// The docs' options for back ends that the tests run no real server for, against imitations of their responses.
 import SmartModel from 'smart-model-runtime'
 import { expect, test } from 'vitest'
 import { collect, documentedOptions, restApi } from '../support/rest.js'
@@ -38,6 +38,16 @@ test.each([
         content,
         page: { size: 1, totalElements: 2, totalPages: 2, number: isFirst ? 0 : 1 },
       },
+    }),
+    record: (post) => post,
+    total: 2,
+    second: '/posts?page=1',
+    update: ['PUT', '/posts/1', { id: '1', title: 'New' }],
+  },
+  {
+    name: 'Spring',
+    list: (content, isFirst) => ({
+      body: { content, pageable: {}, totalElements: 2, totalPages: 2, number: isFirst ? 0 : 1 },
     }),
     record: (post) => post,
     total: 2,
@@ -109,8 +119,69 @@ test('the options for Rails send no empty parameter, which it refuses', async ()
 test('the options for ASP.NET Core send the key in a PUT, and take a 204 for it', async () => {
   const respond = ({ method, body }) =>
     method === 'POST' ? { status: 201, body: { ...body, id: '1' } } : { status: 204 }
-  const { posts, requests } = await restApi(respond, documentedOptions('Hono, ASP.NET Core'), Post)
+  const { posts, requests } = await restApi(respond, documentedOptions('ASP.NET Core'), Post)
   const post = await posts.save(new Post({ title: 'Old' }))
   await posts.save(Object.assign(post, { title: 'New' }))
   expect([requests[1].body, posts.isDirty(post)]).toEqual([{ id: '1', title: 'New' }, false])
+})
+
+const Numbered = SmartModel.create('Numbered', { id: { type: Number, key: true }, title: String })
+
+test("JSON:API's ids are text in both directions, also for a Number key", async () => {
+  const respond = ({ method, url, body }) => {
+    const data = resource({ id: '7', title: 'Old', ...body?.data.attributes })
+    return { body: { data: method === 'GET' && url === '/posts' ? [data] : data } }
+  }
+  const { posts, requests } = await restApi(respond, documentedOptions('JSON:API'), Numbered)
+  const post = await posts.save(new Numbered({ title: 'Old' }))
+  expect([post.id, await posts.list(), await posts.load(7)]).toEqual([7, [post], post])
+  await posts.save(Object.assign(post, { title: 'New' }))
+  expect([requests[0].body, requests.at(-1).body]).toEqual([
+    { data: { type: 'posts', attributes: { title: 'Old' } } },
+    { data: resource({ id: '7', title: 'New' }) },
+  ])
+})
+
+test.each(['abc', '07', '9007199254740993'])('the id %j is no Number key', async (id) => {
+  const { posts } = await restApi(() => ({ body: [{ id }] }), {}, Numbered)
+  await expect(posts.list()).rejects.toMatchObject({ code: 'type' })
+})
+
+test('a PostgREST write that matched no row is not done', async () => {
+  let rows = [{ id: '1', title: 'Old' }]
+  const respond = ({ method }) => ({ body: method === 'GET' ? rows : [] })
+  const { posts } = await restApi(respond, documentedOptions('PostgREST'), Post)
+  const post = Object.assign(await posts.load('1'), { title: 'New' })
+  await expect(posts.remove(post)).rejects.toMatchObject({ code: 'http', status: 200 })
+  await expect(posts.save(post)).rejects.toMatchObject({ code: 'missing', status: 200 })
+  expect([post.title, posts.isDirty(post)]).toEqual(['New', true])
+  rows = []
+  await expect(posts.remove(post)).resolves.toBeUndefined()
+})
+
+test("PHP's empty receipt, [], is no list of no rows", async () => {
+  const respond = ({ method }) => ({ body: method === 'GET' ? { data: { id: '1' } } : [] })
+  const { posts } = await restApi(respond, documentedOptions('Laravel'), Post)
+  const post = Object.assign(await posts.load('1'), { title: 'New' })
+  expect(posts.isDirty(await posts.save(post))).toBe(false)
+})
+
+test('the options for OData page, and save with the weak tag in the body', async () => {
+  const record = { '@odata.etag': 'W/"1"', id: '1', title: 'Old' }
+  const respond = ({ method, url }, origin) => {
+    if (method !== 'GET') return { status: 204 }
+    if (url === '/posts/1') return { body: record }
+    const next = url === '/posts' && { '@odata.nextLink': `${origin}/posts?$skip=1` }
+    return { body: { value: [next ? record : { id: '2' }], '@odata.count': 2, ...next } }
+  }
+  const { posts, requests } = await restApi(respond, documentedOptions('OData'), Post)
+  const [post, other] = await collect(posts.all())
+  await posts.save(Object.assign(post, { title: 'New' }))
+  const { method, headers, body } = requests.at(-1)
+  expect([other.id, method, headers['if-match'], body]).toEqual([
+    '2',
+    'PATCH',
+    'W/"1"',
+    { title: 'New' },
+  ])
 })

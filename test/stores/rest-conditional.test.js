@@ -163,3 +163,13 @@ test.each([{ title: 'Sign in' }, { id: 5, title: 'Guest' }])(
     expect(lines().filter((line) => !line.startsWith('GET'))).toEqual([])
   },
 )
+
+test("'weak' sends weak tags, and merges on a 412 as with strong ones", async () => {
+  const tag = (version) => `W/"${version}"`
+  const { posts, server, log } = await setUp({ tag, conditional: 'weak' })
+  const post = await posts.load(1)
+  server.edit({ sub_title: 'Theirs' })
+  await posts.remove(await posts.save(Object.assign(post, { title: 'Mine' })))
+  expect(log()).toEqual(['GET', 'PUT W/"1"', 'GET', 'PUT W/"2"', 'DELETE W/"3"'])
+  expect([post.title, post.subTitle]).toEqual(['Mine', 'Theirs'])
+})

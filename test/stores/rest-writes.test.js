@@ -420,11 +420,11 @@ describe('a redirected write', () => {
     },
   )
 
-  test('is done if the new address creates or removes', async () => {
+  test('is done if the new address creates, updates or removes', async () => {
     const creating = await redirected(308, { status: 201, headers: { location: '/posts/2' } })
     expect((await creating.posts.save(new Post())).id).toBe(2)
     const { posts, post } = await redirected(308, NO_CONTENT)
-    await expect(posts.save(post)).rejects.toMatchObject({ code: 'redirect' })
+    expect(posts.isDirty(await posts.save(post))).toBe(false)
     await expect(posts.remove(post)).resolves.toBeUndefined()
   })
 

@@ -43,13 +43,11 @@ export async function collect(models) {
   return all
 }
 
-/** The options in a back end's row of the table in the docs, so that the table is what is tested. */
+/** The options under a back end's heading in the docs, so that the docs are what is tested. */
 export function documentedOptions(backEnd) {
-  const page = readFileSync(new URL('../../docs/storage.md', import.meta.url), 'utf8')
-  const row = page.split('\n').find((line) => line.startsWith(`| ${backEnd}`))
-  const options = row
-    .split('|')[2]
-    .split('<br>')
-    .flatMap((part) => /^(`+)(.*)\1$/.exec(part.trim())?.[2] ?? [])
-  return new Function('url', `return { ${options.join(', ')} }`)
+  const page = readFileSync(new URL('../../docs/rest.md', import.meta.url), 'utf8')
+  const section = page.split(/^#+ /m).find((part) => part.startsWith(backEnd))
+  if (!section && !page.includes(backEnd)) throw new Error(`The docs do not name ${backEnd}`)
+  const options = section ? /restStore\(url, (\{[^]*?\})\)\n```/.exec(section)[1] : '{}'
+  return new Function('url', `return ${options}`)
 }

@@ -1,9 +1,11 @@
 import { isEqual } from '../../internal.js'
-import { getOwn, isArray, isNullish, isPlainObject } from '../../utils/values.js'
+import { parseJSON } from '../../utils/json-text.js'
+import { getOwn, isArray, isNullish, isObject, isPlainObject } from '../../utils/values.js'
 import { callOption } from './callbacks.js'
 import { notJsonError, replyError } from './errors.js'
 import type { RestStoreOptions } from './options.js'
 import type { Reply } from './request.js'
+import { keyFieldIn, keyTextIn, keyToText } from '../keys.js'
 import {
   isDeclared,
   keyIn,
@@ -14,7 +16,10 @@ import {
 } from '../store.js'
 
 /** The names in a body that says no more than that a write was done. */
-const RECEIPT = /^(?:ok|success|status|message)$/
+const RECEIPT = /^(?:ok|success|status|message|error)$/
+/** A `status` in a body that stands for a failure: JSend's words, or an HTTP error. */
+const FAILED_STATUS = /^(?:error|fail(?:ed|ure)?|[45]\d\d)$/i
+export const WHOLE_NUMBER = /^(?:0|-?[1-9]\d*)$/
 
 export function toRecords(
   reply: Reply,
@@ -23,7 +28,8 @@ export function toRecords(
 ): object[] {
   if (isNullish(reply.body)) return []
   const records = unwrapped(reply, 'list', options, context)
-  if (isArray(records)) return records as object[] // The repository checks each.
+  // The repository checks each.
+  if (isArray(records)) return records.map((record) => withNumberKey(record as object, context))
   throw shapeError('a list', reply, options, context)
 }
 
@@ -35,7 +41,7 @@ export function toRecord(
   const { body } = reply
   if (isNullish(body)) return undefined
   const record = unwrapped(reply, 'record', options, context)
-  if (isPlainObject(record) && !isEnvelope(record, context)) return record
+  if (isPlainObject(record) && !isEnvelope(record, context)) return withNumberKey(record, context)
   const hasLostIt =
     record === undefined &&
     isPlainObject(body) &&
@@ -44,63 +50,111 @@ export function toRecord(
   throw shapeError('a record', reply, options, context)
 }
 
+/** What a write sent, and the record's key if it has one yet. */
+export interface Write {
+  readonly key: StoreKey | undefined
+  readonly sent: StoreRecord
+}
+
 /** What the answer to a write says of the record. */
 export function toWritten(
   reply: Reply,
+  write: Write,
   options: RestStoreOptions,
   context: StoreContext,
 ): StoreRecord | undefined {
-  // The body of a 202 is about the job.
-  if (reply.response.status === 202) return undefined
-  // A plain "OK" or "Created" means that the write was done. A page may be a login screen.
-  const isPlainText = reply.headers.get('content-type')?.startsWith('text/plain')
-  if (reply.syntaxError && (isPlainText || locationOf(reply))) return undefined
+  if (reply.response.status === 202) {
+    // The body is about the job, which has an id too, unless it repeats what was sent.
+    const record = attempt(() => toRecord(reply, options, context))
+    const isAnother = write.key !== undefined && record && !hasThisKey(record, write.key, context)
+    const isEcho = Object.keys(write.sent).length > 0 && repeats(record, write.sent)
+    return isEcho && !isAnother ? record : undefined
+  }
+  if (reply.syntaxError && (isPlainText(reply) || locationOf(reply))) return undefined
   const record = toRecord(reply, options, context)
-  const isReceipt = Object.keys(record ?? {}).every(
-    (name) => RECEIPT.test(name) && !isDeclared(name, context),
-  )
-  return isReceipt ? undefined : record
+  return record && !isReceipt(record, context) ? record : undefined
+}
+
+/** Whether the body says no more than that a write was done. */
+export function givesReceipt(reply: Reply, context: StoreContext): boolean {
+  const { body } = reply
+  if (reply.syntaxError) return isPlainText(reply)
+  if (isNullish(body)) return true
+  // An envelope has a `status` too.
+  return isPlainObject(body) && !Object.values(body).some(isObject) && isReceipt(body, context)
 }
 
 /** Whether the body says that the write was not done, though the status is OK. */
-export function saysFailure({ body }: Reply, context: StoreContext): boolean {
-  return (
-    isPlainObject(body) &&
-    !hasKey(body, context) &&
-    ['ok', 'success'].some((name) => body[name] === false && !isDeclared(name, context))
-  )
-}
-
-/** Whether a redirected write ended at its record, and not at a login page or the like. */
-export function yieldsRecord(
+export function saysFailure(
   reply: Reply,
-  { key, sent }: { key: StoreKey | undefined; sent: StoreRecord },
   options: RestStoreOptions,
   context: StoreContext,
 ): boolean {
-  let record: StoreRecord | undefined
-  try {
-    record = toWritten(reply, options, context)
-  } catch {
-    return false // Such as `unwrap` on a page that it was not written for.
-  }
-  const found = record && keyIn(record, context.keyName)
-  if (!record || found === undefined) return false
-  if (key !== undefined) return toText(found) === toText(key) && !isAsBefore(record, sent, context)
-  // A session or a user has an id too, so a new record is known by its other fields.
-  const names = Object.keys(sent)
-  return names.length === 0 || names.some((name) => Object.hasOwn(record, name))
+  const { body } = reply
+  if (!isPlainObject(body) || hasKey(body, context)) return false
+  const [ok, success, status, error] = ['ok', 'success', 'status', 'error'].map((name) =>
+    isDeclared(name, context) ? undefined : body[name],
+  )
+  if (ok === false || success === false) return true
+  const hasError = isObject(error) ? Object.keys(error).length > 0 : Boolean(error)
+  if (!hasError && !FAILED_STATUS.test(toText(status))) return false
+  // An envelope may have a word such as "none" there.
+  return !hasKey(attempt(() => toRecord(reply, options, context)) ?? {}, context)
 }
 
-/** A server that refuses an update, or has the user sign in first, may send them back to the old record. */
-function isAsBefore(record: StoreRecord, sent: StoreRecord, { previous }: StoreContext): boolean {
-  if (!previous) return false
-  const differsIn = (other: StoreRecord, name: string): boolean =>
-    !isEqual(getOwn(previous, name) ?? null, getOwn(other, name) ?? null)
-  const edited = Object.keys(sent).filter(
-    (name) => differsIn(sent, name) && Object.hasOwn(record, name),
+/** Whether the body is a list of no records, as PostgREST answers a write that matched no row. */
+export function matchedNothing(
+  reply: Reply,
+  options: RestStoreOptions,
+  context: StoreContext,
+): boolean {
+  // PHP writes an empty receipt as `[]` too, but then `unwrap` finds no list in it.
+  const isEmpty = isEqual(reply.body, []) && options.unwrap !== undefined
+  return isEmpty && attempt(() => toRecords(reply, options, context)) !== undefined
+}
+
+/** Gives nothing where `read` throws, as `unwrap` may on a page that it was not written for. */
+export function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read()
+  } catch {
+    return undefined
+  }
+}
+
+export function hasThisKey(record: unknown, key: StoreKey, context: StoreContext): boolean {
+  return isPlainObject(record) && keyTextIn(record, context) === keyToText(key, context)
+}
+
+/** A plain "OK" or "Created" means that the write was done. A page may be a login screen. */
+function isPlainText({ headers }: Reply): boolean {
+  return Boolean(headers.get('content-type')?.startsWith('text/plain'))
+}
+
+function isReceipt(body: StoreRecord, context: StoreContext): boolean {
+  const isOwnWord = (name: string): boolean => RECEIPT.test(name) && !isDeclared(name, context)
+  // Problem details have a `title` and a `type` beside their `status`, and so may a model.
+  const hasStatus = Object.hasOwn(body, 'status') && isOwnWord('status')
+  return hasStatus ? !hasKey(body, context) : Object.keys(body).every(isOwnWord)
+}
+
+/** Whether `found` has every value that was sent. It may have more, at any depth. */
+function repeats(found: unknown, sent: unknown): boolean {
+  if (isNullish(sent) || isNullish(found)) return isNullish(sent) && isNullish(found)
+  if (!isArray(sent) && !isPlainObject(sent)) return toText(found) === toText(sent)
+  return (
+    isObject(found) &&
+    Object.entries(sent).every(([name, value]) => repeats(getOwn(found, name), value))
   )
-  return edited.length > 0 && !edited.some((name) => differsIn(record, name))
+}
+
+/** JSON:API's ids are text, also where the key is a number. A field that reads text itself is left to. */
+function withNumberKey<T>(record: T, context: StoreContext): T {
+  const { keyName, keyType } = context
+  const key = keyType === 'number' && isPlainObject(record) && keyIn(record, keyName)
+  if (typeof key !== 'string' || !WHOLE_NUMBER.test(key)) return record
+  const field = keyFieldIn(context)
+  return field?.site.coerce || field?.json.read ? record : { ...record, [keyName]: parseJSON(key) }
 }
 
 /** Where the server says that it has created a record. */

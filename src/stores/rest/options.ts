@@ -32,6 +32,8 @@ export interface RestStoreOptions {
   paging?: (body: Body, response: Response) => Paging | undefined
   /** Reads the body of a 400 or 422: gives sentences by path, or a list of `{ path, message }`. */
   errors?: (body: Body) => object | null | undefined
-  /** Sends `If-Match`, so that a save never overwrites a change that it has not seen. */
-  conditional?: boolean
+  /** Sends `If-Match`, so that a save never overwrites a change that it has not seen. `'weak'` sends weak ETags too, as OData wants. */
+  conditional?: boolean | 'weak'
+  /** The milliseconds after which a request that has no whole answer rejects with `network`. */
+  timeout?: number
 }

@@ -2,6 +2,7 @@ import type { SmartModelError } from '../../errors/error.js'
 import { parseBody } from '../../internal.js'
 import type { RestStoreOptions } from './options.js'
 import { storeError, type StoreContext } from '../store.js'
+import { withinTime } from '../time-limit.js'
 import { unlessAborted } from '../write-queue.js'
 
 /** A response whose body has been read. */
@@ -37,16 +38,25 @@ export async function send(
 ): Promise<Reply> {
   const signals = [context.signal, options.init?.signal].flatMap((signal) => signal ?? [])
   const signal = signals.length > 1 ? AbortSignal.any(signals) : signals[0]
-  try {
+  const exchange = async (signal: AbortSignal | undefined): Promise<Reply> => {
     const response = await (options.fetch ?? fetch)(address, {
       ...options.init,
       ...request,
       signal,
     })
     return toReply(response, await response.text(), context.model)
+  }
+  const { timeout: limit } = options
+  let failure = 'had a network failure'
+  const late = (): Error => {
+    failure = `had a network timeout of ${limit} ms`
+    return new DOMException('The request timed out', 'TimeoutError')
+  }
+  try {
+    return await (limit ? withinTime(exchange, { limit, late }, signal) : exchange(signal))
   } catch (cause) {
     signal?.throwIfAborted()
-    const problem = `had a network failure during ${request.method}: the server may or may not have acted`
+    const problem = `${failure} during ${request.method}: the server may or may not have acted`
     throw storeError('network', problem, context, cause)
   }
 }

@@ -1,16 +1,28 @@
 import { parseJSON, stringifyJSON } from '../../utils/json-text.js'
-import { locationOf, saysFailure, toRecord, toRecords, toWritten, yieldsRecord } from './answers.js'
+import { isPlainObject } from '../../utils/values.js'
+import {
+  hasThisKey,
+  locationOf,
+  matchedNothing,
+  saysFailure,
+  toRecord,
+  toRecords,
+  toWritten,
+  WHOLE_NUMBER,
+} from './answers.js'
 import { updateBody, wrapped } from './bodies.js'
 import { optionMisuse } from './callbacks.js'
 import { failureError, replyError, statusError } from './errors.js'
 import type { RestStoreOptions } from './options.js'
 import { firstPage } from './paging.js'
+import { Redirect, redirectError } from './redirects.js'
 import { headersFor, send, type Reply } from './request.js'
 import { RestUrls } from './urls.js'
+import { toRecordKey } from '../keys.js'
 import {
   keyIn,
   storeError,
-  toText,
+  writingText,
   type Store,
   type StoreContext,
   type StoreKey,
@@ -23,13 +35,17 @@ const CALLBACKS = ['fetch', 'recordUrl', 'unwrap', 'wrap', 'paging', 'errors'] a
 
 const NO_ETAG =
   'cannot be saved conditionally: the server gave no strong ETag for it. ' +
-  'A weak one (W/"…") will not do, and another origin must name ETag in Access-Control-Expose-Headers'
+  `A weak one (W/"…") needs conditional: 'weak', and another origin must name ETag in Access-Control-Expose-Headers`
+const NO_MATCH =
+  'was not written: it matched no record, which has been removed or may not be changed'
 
 /** A store behind a REST collection: `url` lists and creates, `url/key` does the rest. */
 export function restStore(url: string | URL, options: RestStoreOptions = {}): Store {
   const wrong = CALLBACKS.find((name) => options[name] && typeof options[name] !== 'function')
   if (wrong) throw optionMisuse(wrong, 'be a function')
-  const { method: updateMethod = 'PUT', conditional = false, wrap } = options
+  const { method: updateMethod = 'PUT', conditional = false, timeout = Infinity, wrap } = options
+  if (typeof timeout !== 'number' || !(timeout > 0))
+    throw optionMisuse('timeout', 'be a number of milliseconds above 0')
   const urls = new RestUrls(url, options.recordUrl)
 
   async function getList(address: string, context: StoreContext): Promise<Reply> {
@@ -39,18 +55,22 @@ export function restStore(url: string | URL, options: RestStoreOptions = {}): St
     return reply
   }
 
-  async function load(key: StoreKey, context: StoreContext): Promise<StoreRecord | undefined> {
+  async function load(
+    key: StoreKey,
+    context: StoreContext,
+    skipsCache: boolean,
+  ): Promise<StoreRecord | undefined> {
     const address = urls.record(key, context)
     const request = { method: 'GET', headers: await headersFor(options, context) }
-    // A browser's cache would give the tag that has just been refused.
-    const fresh: RequestInit = conditional ? { cache: options.init?.cache ?? 'no-cache' } : {}
+    // A browser's cache would give the tag that has just been refused, or the record that has just been removed.
+    const fresh: RequestInit = skipsCache ? { cache: options.init?.cache ?? 'no-cache' } : {}
     const reply = await send(address, { ...request, ...fresh }, options, context)
     const { ok, status, redirected } = reply.response
-    if (status === 404) return undefined
+    if (isGone(status)) return undefined
     if (!ok) throw statusError(reply, options, context)
     const record = toRecord(reply, options, context)
     const found = record && keyIn(record, context.keyName)
-    const isAnother = toText(found) !== toText(key)
+    const isAnother = !hasThisKey(record, key, context)
     if (isAnother && status === 202) throw statusError(reply, options, context)
     // An alias may lead to another key, but a conditional save must not merge with what it finds there.
     if (isAnother && redirected && (conditional || found === undefined))
@@ -59,8 +79,12 @@ export function restStore(url: string | URL, options: RestStoreOptions = {}): St
     return record
   }
 
-  /** Creates a record, or with a key updates it. */
-  async function write(record: StoreRecord, context: StoreContext, key?: StoreKey): Promise<Reply> {
+  /** Creates a record, or with a key updates it. Gives what the answer says of the record. */
+  async function write(
+    record: StoreRecord,
+    context: StoreContext,
+    key?: StoreKey,
+  ): Promise<StoreRecord | undefined> {
     const isNew = key === undefined
     const address = isNew ? urls.collection() : urls.record(key, context)
     const method = isNew ? 'POST' : updateMethod
@@ -79,29 +103,35 @@ export function restStore(url: string | URL, options: RestStoreOptions = {}): St
     const body = stringifyJSON(wrap ? envelope : sent)
     const reply = await send(address, { method, headers, body }, options, context)
 
-    const { ok, redirected } = reply.response
-    if (!ok) throw statusError(reply, options, context, envelope)
-    const isCreated = isNew && locationOf(reply)
-    if (redirected && !isCreated && !yieldsRecord(reply, { key: ownKey, sent }, options, context))
-      throw redirectError(method, reply, context)
-    if (saysFailure(reply, context)) throw failureError(reply, context)
+    if (!reply.response.ok) throw statusError(reply, options, context, envelope)
+    if (reply.response.redirected) {
+      const redirect = new Redirect(reply, urls, options, context)
+      const isDone = isNew
+        ? redirect.hasCreated({ key: ownKey, sent })
+        : redirect.hasUpdated(key, sent)
+      if (!isDone) throw redirectError(method, reply, context)
+    }
+    if (saysFailure(reply, options, context)) throw failureError(reply, context)
+    if (!isNew && matchedNothing(reply, options, context))
+      throw replyError('missing', NO_MATCH, reply, context)
     reportEtag(reply, context)
-    return reply
+    const answer = toWritten(reply, { key: ownKey, sent }, options, context)
+    const hasKey = ownKey !== undefined || keyIn(answer ?? {}, context.keyName) !== undefined
+    return hasKey ? answer : withKeyAt(locationOf(reply), answer, context)
   }
 
-  async function create(
-    record: StoreRecord,
+  function withKeyAt(
+    location: string | null,
+    answer: StoreRecord | undefined,
     context: StoreContext,
-  ): Promise<StoreRecord | undefined> {
-    const reply = await write(record, context)
-    const answer = toWritten(reply, options, context)
+  ): StoreRecord | undefined {
     const { keyName, keyType } = context
-    const location = locationOf(reply)
-    if (!location || keyIn({ ...record, ...answer }, keyName) !== undefined) return answer
-    const key = urls.keyAt(location)
-    if (key === undefined || (keyType !== 'string' && !/^(?:0|-?[1-9]\d*)$/.test(key)))
-      return answer
-    return { ...answer, [keyName]: keyType === 'number' ? parseJSON(key) : key }
+    const text = location ? urls.keyAt(location) : undefined
+    if (text === undefined || (keyType !== 'string' && !WHOLE_NUMBER.test(text))) return answer
+    return {
+      ...answer,
+      [keyName]: toRecordKey(keyType === 'number' ? parseJSON(text) : text, context),
+    }
   }
 
   async function remove(key: StoreKey, context: StoreContext): Promise<void> {
@@ -109,11 +139,18 @@ export function restStore(url: string | URL, options: RestStoreOptions = {}): St
     const request = { method: 'DELETE', headers: await headersForWrite(context) }
     const reply = await send(address, request, options, context)
     const { ok, status, redirected } = reply.response
-    if (!ok && status !== 404) throw statusError(reply, options, context)
-    // No page is a 204, so that is the answer of the record's new address.
-    if (redirected && status !== 204 && !yieldsRecord(reply, { key, sent: {} }, options, context))
-      throw redirectError('DELETE', reply, context)
-    if (ok && saysFailure(reply, context)) throw failureError(reply, context)
+    if (!ok && !isGone(status)) throw statusError(reply, options, context)
+
+    const isAbsent = async (): Promise<boolean> => !(await load(key, context, true))
+    if (redirected) {
+      const isDone =
+        new Redirect(reply, urls, options, context).hasRemoved(key) ?? (await isAbsent())
+      if (!isDone) throw redirectError('DELETE', reply, context)
+    }
+    if (!ok) return
+    // A removal that is denied matches no row, just as that of a record which is gone already.
+    const isDenied = !redirected && matchedNothing(reply, options, context) && !(await isAbsent())
+    if (isDenied || saysFailure(reply, options, context)) throw failureError(reply, context)
   }
 
   async function headersForWrite(context: StoreContext): Promise<Headers> {
@@ -122,34 +159,33 @@ export function restStore(url: string | URL, options: RestStoreOptions = {}): St
     return headers
   }
 
-  function reportEtag({ response, headers }: Reply, context: StoreContext): void {
-    const etag = headers.get('etag')
-    // `If-Match` never matches a weak tag, and that of a 202 is the job's.
-    if (conditional && etag && !etag.startsWith('W/') && response.status !== 202)
-      context.setEtag?.(etag)
+  function reportEtag({ response, headers, body }: Reply, context: StoreContext): void {
+    const takesWeak = conditional === 'weak'
+    const etag = headers.get('etag') ?? (takesWeak && isPlainObject(body) && body['@odata.etag'])
+    // That of a 202 is the job's.
+    if (!conditional || !etag || typeof etag !== 'string' || response.status === 202) return
+    // By the standard, `If-Match` never matches a weak tag.
+    if (takesWeak || !etag.startsWith('W/')) context.setEtag?.(etag)
   }
 
-  return {
+  return writingText({
     listsSummaries: true,
     clearsWithNull: true,
     keepsDigits: true,
-    conditional,
+    conditional: Boolean(conditional),
     list: async (query, context) =>
       toRecords(await getList(urls.collection(query), context), options, context),
     page: (query, context) => firstPage(urls.collection(query), getList, options, context),
-    load,
-    create,
+    load: (key, context) => load(key, context, Boolean(conditional)),
+    create: (record, context) => write(record, context),
     async update(key, record, context) {
       if (conditional && !context.etag) throw storeError('etag', NO_ETAG, context)
-      return toWritten(await write(record, context, key), options, context)
+      return write(record, context, key)
     },
     remove,
-  }
+  })
 }
 
-function redirectError(method: string, reply: Reply, context: StoreContext): Error {
-  // The query is left out, since it may hold a token.
-  const [landing] = reply.response.url.split('?')
-  const problem = `had its ${method} redirected to ${landing}, which did not give the record`
-  return replyError('redirect', problem, reply, context)
+function isGone(status: number): boolean {
+  return status === 404 || status === 410
 }

@@ -1,7 +1,9 @@
 import { misuse } from '../../errors/error.js'
+import { isEqual } from '../../internal.js'
 import { isPlainObject } from '../../utils/values.js'
 import { callOption } from './callbacks.js'
 import type { RestStoreOptions } from './options.js'
+import { keyToText } from '../keys.js'
 import { storeError, toText, type Query, type StoreContext, type StoreKey } from '../store.js'
 
 /** Stands for the key while the shape of a record's URL is worked out. */
@@ -24,7 +26,7 @@ export class RestUrls {
   }
 
   record(key: StoreKey, context: StoreContext): string {
-    const text = toText(key)
+    const text = keyToText(key, context)
     // URL parsers resolve dots even when they are percent-encoded, and a lone surrogate has no encoding.
     if (/^\.{0,2}$|\p{Surrogate}/u.test(text))
       throw storeError('key', 'has a key that cannot be part of a URL', context)
@@ -47,6 +49,12 @@ export class RestUrls {
     if (!text?.startsWith(before) || text === partsOf(this.path).segments.at(-1)) return undefined
     const end = text.endsWith(after) ? text.length - after.length : undefined
     return decode(text.slice(before.length, end)) || undefined
+  }
+
+  /** Whether a URL is that of the collection, whatever its origin, its query or its closing slash. */
+  isCollection(url: string): boolean {
+    const own = partsOf(this.path).segments.filter((part) => !/^\.+$/.test(part))
+    return isEqual(partsOf(url).segments.slice(-own.length), own)
   }
 
   private withKey(key: string): string {
