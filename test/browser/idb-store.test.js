@@ -22,13 +22,12 @@ async function addTags(writer) {
   }
 }
 
-const QUOTA = 60e6
-const FIREFOX_QUOTA = {
-  extraPrefsFirefox: { 'dom.quotaManager.temporaryStorage.fixedLimit': QUOTA / 1000 },
+async function createFirst() {
+  await notes.save(new Note({ id: 1, text: 'first', tags: [] }))
 }
 
 describe.each(BROWSERS)('idbStore in %s', (name) => {
-  const open = useBrowser(name, {}, FIREFOX_QUOTA)
+  const open = useBrowser(name)
 
   async function openTabs(count) {
     const [origin, tabs] = [await servePage(''), []]
@@ -36,8 +35,6 @@ describe.each(BROWSERS)('idbStore in %s', (name) => {
     for (const tab of tabs) await tab.evaluate(setUp)
     return tabs
   }
-  const createFirst = async () =>
-    void (await notes.save(new Note({ id: 1, text: 'first', tags: [] })))
 
   test('passes the shared suite', async () => {
     const [page] = await openTabs(1)
@@ -144,30 +141,34 @@ describe.each(BROWSERS)('idbStore in %s', (name) => {
     expect(await waiter.evaluate(save)).toBe('waiting')
     expect(await blocker.evaluate(async () => (await notes.list()).length)).toBe(1)
   })
+})
+
+describe.each(BROWSERS)('idbStore with a quota of 5 MB in %s', (name) => {
+  // Firefox takes kilobytes, for all sites together.
+  const extraPrefsFirefox = { 'dom.quotaManager.temporaryStorage.fixedLimit': 5000 }
+  const open = useBrowser(name, {}, { extraPrefsFirefox })
 
   test('a full quota is a clear error that loses nothing', async () => {
-    const [page] = await openTabs(1)
+    const page = await open(await servePage(''))
+    await page.evaluate(setUp)
     if (name === 'chromium') {
       const session = await page.createCDPSession()
       const { origin } = new URL(page.url())
       await session.send('Storage.overrideQuotaForOrigin', { origin, quotaSize: 5e6 })
     }
     await page.evaluate(createFirst)
-    const outcome = await page.evaluate(
-      async (size) => {
-        // Random, since browsers compress what they store.
-        const noise = () =>
-          btoa(String.fromCharCode(...crypto.getRandomValues(new Uint8Array(30_000))))
-        const note = await notes.load(1)
-        note.text = Array.from({ length: size / 40_000 }, noise).join('')
-        const { code } = await notes.save(note).catch((error) => error)
-        const stored = await SmartModel.repository(Note, SmartModel.idbStore('notes')).load(1)
-        const seen = [code, note.text.length === size, notes.isDirty(note), stored.text.slice(0, 9)]
-        await notes.save(Object.assign(note, { text: 'short' }))
-        return [...seen, notes.isDirty(note)]
-      },
-      name === 'chromium' ? 10e6 : QUOTA + 4e6,
-    )
+    const outcome = await page.evaluate(async (size) => {
+      // Random, since browsers compress what they store.
+      const noise = () =>
+        btoa(String.fromCharCode(...crypto.getRandomValues(new Uint8Array(30_000))))
+      const note = await notes.load(1)
+      note.text = Array.from({ length: size / 40_000 }, noise).join('')
+      const { code } = await notes.save(note).catch((error) => error)
+      const stored = await SmartModel.repository(Note, SmartModel.idbStore('notes')).load(1)
+      const seen = [code, note.text.length === size, notes.isDirty(note), stored.text.slice(0, 9)]
+      await notes.save(Object.assign(note, { text: 'short' }))
+      return [...seen, notes.isDirty(note)]
+    }, 10e6)
     expect(outcome).toEqual(['quota', true, true, 'first', false])
   })
 })
