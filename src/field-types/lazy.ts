@@ -9,9 +9,10 @@ export interface LazyType extends ValueType {
   readonly origin: unknown
 }
 
+// Without `NoInfer`, TypeScript 5 works out what the function returns as it compares two lists of it.
 /** A type that is looked up on first use, for recursive and mutually recursive models. */
 // eslint-disable-next-line @typescript-eslint/no-unsafe-function-type -- a signature would make TypeScript resolve the cycle too early
-export function lazy<const Get extends Function>(getType: Get): Lazy<Get> {
+export function lazy<const Get extends Function>(getType: Get): Lazy<NoInfer<Get>> {
   return toType((site) => {
     let target: Field | undefined
     const resolve = (): Field =>

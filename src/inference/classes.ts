@@ -40,7 +40,12 @@ export interface AnyModelClass<Instance = AnyModel> {
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only `any` both takes all arguments and fits all constructors
   new (...args: any[]): Instance
 
-  // Each first signature gives a helper that is generic over `M` an `Infer<M>`, which `Self` is not.
+  /** Where a helper's type declares `$hydrate` again, with one parameter, that declaration counts. */
+  $hydrate<Args extends unknown[], Result>(
+    this: { $hydrate(...args: Args): Result } & (Args extends [unknown] ? unknown : never),
+    ...args: NoInfer<Args>
+  ): Result
+  // `This extends Class` gives a helper that is generic over `M` an `Infer<M>`, which `Self` is not.
   /** Turns JSON data into a model, a list of it into models, and a `Response` into a promise of either. */
   $hydrate<Payload, This extends Class, const Options extends HydrateOptions | number = number>(
     this: This,

@@ -1,7 +1,7 @@
 import type { Infer, ModelClass } from './classes.js'
 import type { OptionsOf } from './fields.js'
 import type { FieldKey, SchemaOf } from './model.js'
-import type { Class, Type } from './values.js'
+import type { BroughtBy, Class, Type } from './values.js'
 
 /* The classes that `pick`, `omit` and `partial` make. Computeds and methods stay behind. */
 
@@ -39,7 +39,8 @@ type Optional<O> = {
   : unknown)
 
 /** A type from `defineType` brings options of its own. */
-type OptionalType<T> =
-  T extends Type<infer Value, infer Input, infer Plain, infer Options>
+type OptionalType<T> = [Presence & keyof BroughtBy<T>] extends [never]
+  ? T
+  : T extends Type<infer Value, infer Input, infer Plain, infer Options>
     ? Type<Value, Input, Plain, Omit<Options, Presence>>
     : T

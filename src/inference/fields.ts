@@ -1,5 +1,5 @@
 import type { Spelt } from './display.js'
-import type { Class, Coercible, Func, InputOf, PlainOf, ValueOf } from './values.js'
+import type { BroughtBy, Class, Coercible, Func, InputOf, PlainOf, ValueOf } from './values.js'
 
 /**
  * What one callback sees of another's result, which TypeScript has not worked out yet. `unknown`
@@ -25,10 +25,16 @@ export type IsComputed<Entry> = unknown extends Entry
 /** An entry as an options object, with the options that its type brings. */
 export type OptionsOf<Entry> = Entry extends BareType
   ? WithTypeOptions<{ type: Entry }>
-  : WithTypeOptions<Entry>
+  : WithTypeOptions<Regular<Entry>>
 
-type WithTypeOptions<Own> = Own extends { type: { '~type': { options: infer Base } } }
-  ? Own & Omit<Base, keyof Own>
+/**
+ * TypeScript 5 sketches an entry as a fresh object literal, whose excess properties fail every
+ * `extends`. Mapping it ends that. An entry that passes this test is spared the work.
+ */
+type Regular<Entry> = Entry extends { type?: unknown } ? Entry : { [K in keyof Entry]: Entry[K] }
+
+type WithTypeOptions<Own> = Own extends { type: { '~type': unknown } }
+  ? Own & Omit<BroughtBy<Own['type']>, keyof Own>
   : Own
 
 export type TypeIn<O> = O extends { type: infer T } ? T : unknown

@@ -2,7 +2,7 @@ import type { Spelt } from './display.js'
 import type { Emptiness, Held, OptionsOf, TypeIn } from './fields.js'
 import type { FieldKey } from './model.js'
 import type { KeyOptions, Reference, Referent } from './references.js'
-import type { AnyFunction, AsList, Func, InstanceOf, Lazy } from './values.js'
+import type { AnyFunction, AsList, BroughtBy, Func, InstanceOf, Lazy } from './values.js'
 
 /**
  * The options of a type whose values are written to JSON as `Json`. Conditional only so that
@@ -59,8 +59,8 @@ export type JSONOf<T, F = never> = T extends AnyFunction
     ? JSONOf<Item, F>[]
     : T extends readonly (infer Member)[]
       ? JSONOf<Member, F>
-      : T extends { '~type': { plain: infer Plain; options: infer Options } }
-        ? JSONLeaf<Options extends { json: { write: Func<infer Json> } } ? Json : Plain>
+      : T extends { '~type': { plain: infer Plain } }
+        ? JSONLeaf<BroughtBy<T> extends { json: { write: Func<infer Json> } } ? Json : Plain>
         : T extends Lazy<Func<infer Target>>
           ? JSONOf<Target, F>
           : T extends Reference<infer Target>

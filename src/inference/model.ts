@@ -79,7 +79,8 @@ export type Listener<Self = AnyModel, Property = string, Value = unknown> = (
   value: Value,
   model: Self,
   changes: Change[],
-  origin?: unknown,
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- `unknown` refuses a listener whose fifth parameter has a type or a default
+  origin?: any,
 ) => void
 
 /** What every model instance has, whatever its schema. */

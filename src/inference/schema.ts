@@ -23,13 +23,20 @@ import type { Class, Func } from './values.js'
  * default `unknown`: in a JavaScript file it would be `any` until then, and swallow `Expected`.
  */
 
-export type Sketch<T> = { [K in keyof T]: T[K] | Sketch<T[K]> | Factory }
+export type Sketch<T> = { [K in keyof T]: T[K] | Sketch<T[K]> }
+
+/** One type as an argument. A class passes as it is, since its sketch may lead back to this call. */
+export type TypeArgument<T, Draft> =
+  (T & Sketch<Draft> & NoInfer<ExpectedType<Draft>>) | Extract<T, Class>
 
 /**
  * Has TypeScript work out what `() => 'a'` returns at once, and keep the literal. Left for later,
  * it would find the function in its own expected type, and give up.
  */
-type Factory = () => '' | 0 | NonNullable<unknown> | null | undefined
+type Factory = () => '' | 0
+
+/** Offers `Factory` at every depth, while there is no sketch yet. */
+export type Factories = { readonly [key: string]: Factories | Factory }
 
 /**
  * A conditional type, because only those are resolved while inference is still going on. Until it
@@ -52,7 +59,7 @@ export type Expected<S, Inherited = unknown> = S extends unknown
 type Unchecked<T> = { yes: unknown; no: never }[T extends Class ? 'yes' : 'no']
 
 type ExpectedEntry<Entry, S> = unknown extends Entry
-  ? ((model: StoredModel<S>) => unknown) | Partial<TypedOptions<NoOptions, unknown>>
+  ? ((model: StoredModel<S>) => unknown) | Unsketched
   : Entry extends readonly unknown[]
     ? ExpectedList<Entry>
     : Entry extends Opaque
@@ -66,20 +73,20 @@ type ExpectedEntry<Entry, S> = unknown extends Entry
 /** Most fields have no callback and nothing wrong. Seeing that at once spares the compiler much work. */
 type IsOrdinary<Entry> = keyof Entry extends keyof PlainOptions | 'type'
   ? Entry extends PlainOptions & { readonly type: Opaque }
-    ? Entry extends { default: infer Given }
-      ? Entry extends { oneOf: unknown } | { messages: unknown }
-        ? false
-        : [Entry['type'], Given] extends
-              | [StringConstructor, string]
-              | [NumberConstructor, number]
-              | [BooleanConstructor, boolean]
-          ? true
-          : false
-      : Entry extends { messages: unknown }
-        ? false
+    ? 'messages' extends keyof Entry
+      ? false
+      : 'default' extends keyof Entry
+        ? 'oneOf' extends keyof Entry
+          ? false
+          : [Entry['type'], Entry['default']] extends PlainDefault
+            ? true
+            : false
         : true
     : false
   : false
+
+type PlainDefault =
+  [StringConstructor, string] | [NumberConstructor, number] | [BooleanConstructor, boolean]
 
 /** What is left of a class that is sketched on its own, outside a schema. */
 export type SketchedClass = { prototype: object }
@@ -101,11 +108,15 @@ export type ExpectedType<T> =
 type ExpectedList<T> = [T] extends [Opaque] ? unknown : { [I in keyof T]: ExpectedType<T[I]> }
 
 /** Only the options that are there are worked out; one that does not exist is an error. */
-export type ExpectedOptions<O, Extra = never> = O extends object
-  ? {
-      [Name in keyof O]: Name extends Extra ? unknown : ExpectedOption<Name, OptionsOf<O>, O[Name]>
-    }
-  : Mistake<'not a type', O>
+export type ExpectedOptions<O, Extra = never> = unknown extends O
+  ? Unsketched
+  : O extends object
+    ? {
+        [Name in keyof O]: Name extends Extra
+          ? unknown
+          : ExpectedOption<Name, OptionsOf<O>, O[Name]>
+      }
+    : Mistake<'not a type', O>
 
 type ExpectedOption<Name, O, Given> = Name extends 'type'
   ? ExpectedType<Given>
@@ -118,13 +129,15 @@ type ExpectedOption<Name, O, Given> = Name extends 'type'
       : Mistake<'unknown option', Name>
 
 /** A field with callbacks alone leaves nothing in the sketch, just like a computed. */
-type NoOptions = NonNullable<unknown>
+type Unsketched = Partial<TypedOptions<NonNullable<unknown>, unknown>> | Factories
 
 type MentionsLazy<T> = T extends readonly (infer Item)[]
   ? MentionsLazy<Item>
   : T extends Deferred
     ? true
-    : never
+    : T extends { '~type': { parts: infer Parts } }
+      ? MentionsLazy<Parts>
+      : never
 
 /** Checking a default against a lazy type would need the very model that is being inferred. */
 type Default<O> = [O extends { type: infer T } ? MentionsLazy<T> : never] extends [never]
@@ -138,7 +151,7 @@ interface TypedOptions<O, Given> {
   transform: Given extends Func ? Func : (value: Untransformed<O>, schema: RawSchema) => unknown
   format: (value: Held<O, never>, schema: RawSchema) => unknown
   fallback: Default<O> | ((value: unknown, issue: Issue) => unknown)
-  json: false | ({ name?: string } & Converters<O>)
+  json: false | ({ name?: string; number?: boolean } & Converters<O>)
   db:
     | false
     | ({ name?: string; type?: string; unique?: boolean; autoIncrement?: boolean } & Converters<O>)

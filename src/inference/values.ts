@@ -15,6 +15,14 @@ export interface Type<Value = unknown, Input = Value, Plain = Value, Options = u
   readonly '~type': { value: Value; input: Input; plain: Plain; options: Options }
 }
 
+/** More options of a ready-made type. Optional, so that any type of such values can stand in for it. */
+export type Brings<Options> = Spelt<{ readonly '~options'?: Options }>
+
+/** The options that a type brings to its field. */
+export type BroughtBy<T> = T extends { '~type': { options: infer Own }; '~options'?: infer More }
+  ? Own & More
+  : unknown
+
 /** Among the options of a type that takes numbers besides its `Input`. */
 export type TakesNumbers = Spelt<{ '~numbers': true }>
 
@@ -77,12 +85,12 @@ type Literal =
   | undefined
   | readonly Literal[]
 
-type NumeralType = { '~type': { options: TakesNumbers } }
+type NumeralIn<T> = T extends unknown ? (BroughtBy<T> extends TakesNumbers ? T : never) : never
 
 /** An ordinary array type, unless its items can be given in another form. Decided by the schema, so that a recursive item is not looked into. */
 type ListOf<Item, F> = 'immutable' extends F
   ? readonly ValueOf<Item, F>[]
-  : [Item, Extract<F, 'coerce'>, Extract<Item, NumeralType>] extends [Literal, never, never]
+  : [Item, Extract<F, 'coerce'>, NumeralIn<Item>] extends [Literal, never, never]
     ? ValueOf<Item, F>[]
     : List<ValueOf<Item, F>, ItemInput<Item, F>>
 
@@ -126,12 +134,12 @@ export type InputOf<T, F = never> = T extends AnyFunction
     ? readonly InputOf<Item, F>[] | ('coerce' extends F ? InputOf<Item, F> : never)
     : T extends readonly (infer Member)[]
       ? InputOf<Member, F>
-      : T extends { '~type': { value: infer Value; input: infer Input; options: infer Options } }
+      : T extends { '~type': { value: infer Value; input: infer Input } }
         ? 'exact' extends F
           ? Value extends Uint8Array | Date | ReadonlySet<unknown> | string | bigint
             ? Value
             : Input
-          : Coercible<Input, F> | (Options extends TakesNumbers ? JSONNumber<F> : never)
+          : Coercible<Input, F> | (BroughtBy<T> extends TakesNumbers ? JSONNumber<F> : never)
         : T extends Lazy<Func<infer Target>>
           ? InputOf<Target, F>
           : T extends Reference<infer Target>

@@ -52,6 +52,6 @@ test('$get() has the type of a model that holds its own kind', () => {
 })
 
 test('a listener gets the origin that a batch names', () => {
-  task.$subscribe((...heard) => expectTypeOf(heard[4]).toBeUnknown())
+  task.$subscribe((...heard) => expectTypeOf(heard[4]).toBeAny())
   expectTypeOf(SmartModel.batch(() => 1, { origin: Symbol() })).toEqualTypeOf<number>()
 })

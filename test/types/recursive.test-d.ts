@@ -1,4 +1,4 @@
-import SmartModel, { Int, lazy, type Infer } from 'smart-model-runtime'
+import SmartModel, { Int, lazy, mapOf, variant, type Infer } from 'smart-model-runtime'
 import { expectTypeOf, test } from 'vitest'
 
 test('a model with a required field holds a list of itself', () => {
@@ -30,4 +30,30 @@ test('two models with required fields hold each other', () => {
   expectTypeOf(author.$get().books[0]?.editor?.name).toEqualTypeOf<string | undefined>()
   const books: Infer<typeof Book>[] = author.books
   author.books = books.filter((book) => book.title)
+})
+
+test('a lazy type may be a map or a variant of the model', () => {
+  const Leaf = SmartModel.create('Leaf', { op: String, value: { type: Int, required: true } })
+  const Node = SmartModel.create('Node', {
+    op: { type: String, required: true },
+    named: lazy(() => mapOf(Node)),
+    args: { type: [lazy(() => variant('op', { leaf: Leaf, node: Node }))], required: true },
+  })
+  const node = new Node({ op: 'node', args: [{ op: 'leaf', value: 1 }] })
+  expectTypeOf(node.named?.a?.op).toEqualTypeOf<string | undefined>()
+  for (const arg of node.args) if (arg.op === 'leaf') expectTypeOf(arg.value).toBeNumber()
+})
+
+test('a model may hold its own extension', () => {
+  const Pet = SmartModel.create('Pet', {
+    name: { type: String, required: true },
+    friend: lazy(() => Dog),
+    pack: [lazy(() => Dog)],
+  })
+  const Dog = Pet.$extend('Dog', {
+    breed: { type: String, required: true },
+    pups: [lazy(() => Dog)],
+  })
+  const pet = new Pet({ name: 'a', pack: [{ name: 'b', breed: 'c' }] })
+  expectTypeOf(pet.pack?.[0]?.friend?.pups?.[0]?.breed).toEqualTypeOf<string | undefined>()
 })

@@ -1,8 +1,10 @@
 // Ways of writing that compiled against the first release, and that richer types could break.
 import SmartModel, {
+  Bytes,
   Decimal,
   defineType,
   draft,
+  Email,
   Int,
   is,
   mapOf,
@@ -122,4 +124,31 @@ test('the type arguments of create keep their order', () => {
   type Schema = typeof schema
   const Class = SmartModel.create<Schema, Schema, { hello(): string }>('User', schema)
   expectTypeOf(Class.$hydrate({}).hello()).toEqualTypeOf<string>()
+})
+
+test('a listener may have a fifth parameter of its own', () => {
+  const log = (key: string, value: unknown, model: User, changes: unknown[], indent = 0) => indent
+  user.$subscribe(log)
+  user.$subscribe('password', log)
+  user.$subscribe((key, value, model, changes, retries = 3) => retries - 1)
+})
+
+test('a list of BigInts is the List of either release', () => {
+  const { ids } = SmartModel.create('A', { ids: { type: [BigInt], required: true } }).$hydrate({})
+  const first: List<bigint, bigint | string> = ids
+  const second: List<bigint, number | string> = ids
+  expectTypeOf([...first, ...second]).toEqualTypeOf<bigint[]>()
+})
+
+test('another type of the same values can stand in for Decimal or Bytes', () => {
+  expectTypeOf(Email).toExtend<typeof Decimal>()
+  expectTypeOf<Type<Uint8Array, Uint8Array | string>>().toExtend<typeof Bytes>()
+})
+
+test('a helper may declare $hydrate again', () => {
+  type Loader<T> = AnyModelClass<T> & { $hydrate(data: unknown): T }
+  const one = <T>(Model: Loader<T>, data: unknown): T => Model.$hydrate(data)
+  const cast = <T>(Model: AnyModelClass<T>, data: unknown): T => (Model as Loader<T>).$hydrate(data)
+  expectTypeOf(cast(User, {})).toEqualTypeOf<User>()
+  expectTypeOf(one).toBeFunction()
 })
