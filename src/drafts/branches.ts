@@ -6,7 +6,10 @@ import {
   entryFor,
   entryForRange,
   fieldOf,
-  journal,
+  forEachChild,
+  holdersOf,
+  isInTransaction,
+  lineageOf,
   ListNode,
   ModelNode,
   nodeOf,
@@ -16,9 +19,12 @@ import {
   record,
   RecordNode,
   REFUSED,
+  setUntilRollback,
+  writeMark,
   type Admission,
   type Definition,
   type Field,
+  type RangeEntry,
   type TreeNode,
 } from '../internal.js'
 import type { Part } from '../merge/copies.js'
@@ -39,6 +45,8 @@ export interface Lineage {
   version: number
   /** Whether the branch stands in for something unset. Its source, if any, holds the defaults. */
   isBlank?: boolean
+  /** What `keyOf` gives. */
+  rowKey?: string | undefined
   /** Oldest first. */
   branches: Branch[]
 }
@@ -67,6 +75,10 @@ export class ValuesTree {
   /** Whether the model may hold changes that are not committed, and so are still to be heard of. */
   isInBatch = false
   hasCursors = false
+  /** Whether a model instance has ever been put in. */
+  hasInstances = false
+  /** Takes text that is assigned to a row which is a model instance. */
+  writeText: ((keys: string[], text: string) => void) | undefined = undefined
   /** The branches that have been given a Date or bytes, which can change with no write to tell of it. */
   readonly withMutables = new Set<Branch>()
   /** The classes of the models that the values have stood for. */
@@ -83,6 +95,10 @@ export class ValuesTree {
   private admit(value: unknown, admission: Admission): unknown {
     const node = nodeOf(value)
     const data = node ? peekAll(node) : value
+    if (node?.isOwner()) {
+      this.hasInstances = true
+      divertText(node)
+    }
     if (node?.isOwner() || !(isArray(data) || isPlainObject(data)))
       return ANYTHING.admit(value, admission, this.field)
 
@@ -112,7 +128,12 @@ export class Branch {
   /** How many rows at the start and at the end of a list are known to be its source's own. */
   head = Infinity
   tail = Infinity
-  cursors: Cursor[] | undefined = undefined
+  /** The cursors of a list's rows that are no branches. */
+  cursors: Set<Cursor> | undefined = undefined
+  /** Whether a tracked path leads through this row. */
+  isTracked = false
+  /** What `keyOf` gives while it is the second copy of a row. */
+  ownKey: string | undefined = undefined
   /** The children that the model's commits have led to: a list's by index, an object's last one. */
   followed: (Branch | undefined)[] | undefined = undefined
 
@@ -130,6 +151,12 @@ export class Branch {
 
   get rows(): unknown[] {
     return peekAll(this.node as ListNode) // Only asked of lists.
+  }
+
+  /** The branches among a list's rows that may not be its source's own. */
+  get changedRows(): Branch[] {
+    const { rows, head, tail } = this
+    return rows.slice(head, rows.length - tail).flatMap((row) => branchOf(row) ?? [])
   }
 
   /** The field that its source is in, if that is a list or the model itself. */
@@ -199,21 +226,23 @@ export class Branch {
 
   join(lineage: Lineage): void {
     if (this.lineage === lineage) return
-    change<Branch>(this, { lineage })
+    lineage.rowKey ??= this.isHeir ? this.lineage.rowKey : this.ownKey
+    setUntilRollback<Branch>(this, { lineage })
     const others = lineage.branches.filter((other) => other !== this)
-    change(lineage, { branches: [...others, this] })
+    setUntilRollback(lineage, { branches: [...others, this] })
   }
 
   inherit(original: Branch): void {
     const { lineage } = original
     // Once the transaction has written, a rollback may bring back the branches that have left.
-    if (journal.length === 0)
+    if (writeMark() === 0)
       lineage.branches = lineage.branches.filter(
         (other) => other === original || other.node.key === undefined || other.isAttached,
       )
     lineage.branches.push(this)
     this.lineage = lineage
     if (this.tree.withMutables.has(original)) this.tree.withMutables.add(this)
+    this.isTracked = original.isTracked
     this.head = original.head
     this.tail = original.tail
     if (!original.marks) return
@@ -244,10 +273,10 @@ class BranchRecord extends RecordNode {
 
   private watchKey(key: string, write: () => void): void {
     const { branch } = this
-    const { length } = journal
+    const mark = writeMark()
     const before = peek(this, key)
     write()
-    if (journal.length === length) return
+    if (writeMark() === mark) return
     // A box that is ticked and unticked is no reason to make an unset object.
     const isTakenBack =
       branch.lineage.isBlank &&
@@ -271,8 +300,8 @@ class BranchList extends ListNode {
     const { before, after } = entry
     branch.head = Math.min(branch.head, entry.index)
     branch.tail = Math.min(branch.tail, size - entry.index - before.length)
-    // Adding or removing a row moves the ones after it, so it is an edit of the whole list.
-    if (before.length !== after.length) branch.noteWrite(undefined)
+    // Adding, removing or moving a row moves others, so it is an edit of the whole list.
+    if (before.length !== after.length || isReordering(entry)) branch.noteWrite(undefined)
     else
       before.forEach(
         (row, offset) => row !== after[offset] && branch.noteWrite(entry.index + offset),
@@ -294,11 +323,38 @@ export function heirOf(lineage: Lineage | undefined): Branch | undefined {
   return undefined
 }
 
-/** Changes state that is in no node, unless the open transaction is rolled back. */
-export function change<T extends object>(state: T, changes: Partial<T>): void {
-  const before = Object.fromEntries(
-    Object.keys(changes).map((key) => [key, Reflect.get(state, key)]),
-  )
-  onRollback(() => Object.assign(state, before))
-  Object.assign(state, changes)
+/** Whether a run of rows has only been put in another order. */
+export function isReordering({ before, after }: RangeEntry): boolean {
+  const counts = new Map<unknown, number>()
+  for (const row of before) counts.set(row, (counts.get(row) ?? 0) + 1)
+  for (const row of after) counts.set(row, (counts.get(row) ?? 0) - 1)
+  return [...counts.values()].every((count) => count === 0)
+}
+
+type SetTrap = (this: TreeNode, target: object, key: string | symbol, value: unknown) => boolean
+
+/** `v-model` and its kin assign straight to a row, so an instance that is one gets another `set` trap. */
+function divertText(node: TreeNode): void {
+  Object.assign(node, { set: setInRow })
+  forEachChild(node, divertText)
+}
+
+/** Only a row that the draft alone holds is the user's: anyone else who writes to a model expects it to throw. */
+const setInRow: SetTrap = function (target, key, value) {
+  const isText = typeof value === 'string' && typeof key === 'string'
+  const list = isText && !isInTransaction() ? draftListAbove(this) : undefined
+  if (!list) {
+    const { set } = Object.getPrototypeOf(this) as { set: SetTrap } // Every node is a Proxy's handler.
+    return set.call(this, target, key, value)
+  }
+  list.tree.writeText?.([...lineageOf(this).path, key].map(String), String(value))
+  return true
+}
+
+function draftListAbove(node: TreeNode): Branch | undefined {
+  const [holder, other] = holdersOf(node)
+  if (!holder || other || node.extras?.basis) return undefined
+  const branch = branchOf(holder.proxy)
+  if (!branch) return draftListAbove(holder)
+  return branch.isList && branch.isAttached ? branch : undefined
 }

@@ -1,15 +1,15 @@
 import type { Key } from '../errors/issue.js'
-import { isEqual, ListNode, nodeOf, onRollback, type Definition } from '../internal.js'
+import { isEqual, ListNode, nodeOf, setUntilRollback, type Definition } from '../internal.js'
 import { checkChoice, idOf, noConflictAt } from '../merge/conflicts.js'
 import type { Conflict } from '../merge/merge.js'
 import type { Side } from '../merge/rows.js'
-import { change, heirOf, type Branch, type Lineage } from './branches.js'
+import { heirOf, type Branch, type Lineage } from './branches.js'
 import { SiteMerge, type Site } from './merging.js'
 import { readPath, writePath } from './paths.js'
-import { Place } from './places.js'
+import { TrackedPath } from './tracked-paths.js'
 
 export interface PlacedConflict extends Conflict {
-  readonly place: Place
+  readonly place: TrackedPath
 }
 
 /** A draft's open conflicts. */
@@ -17,7 +17,7 @@ export class Conflicts {
   /** Those that arose while a commit was waiting. It has written my side, but nobody has chosen that. */
   overruled: PlacedConflict[] = []
   /** Where merges have left conflicts. Merging there again finds them as they are now. */
-  private sites = new Map<Lineage, Set<string | undefined>>()
+  sites = new Map<Lineage, Set<string | undefined>>()
 
   constructor(private readonly root: Branch) {}
 
@@ -30,10 +30,7 @@ export class Conflicts {
   }
 
   clear(): void {
-    const { sites, overruled } = this
-    onRollback(() => Object.assign(this, { sites, overruled }))
-    this.sites = new Map()
-    this.overruled = []
+    setUntilRollback<Conflicts>(this, { sites: new Map(), overruled: [] })
   }
 
   list(): Conflict[] {
@@ -54,7 +51,7 @@ export class Conflicts {
             (other) => idOf(other.path) === idOf(path) && isEqual(other.theirs, theirs),
           ),
       )
-      .map((conflict) => ({ ...conflict, place: new Place(this.root, conflict.path) }))
+      .map((conflict) => ({ ...conflict, place: new TrackedPath(this.root, conflict.path) }))
   }
 
   resolve(path: readonly Key[], side: Side, definition: Definition): void {
@@ -67,7 +64,9 @@ export class Conflicts {
     const overruled = this.overruled.find(({ place }) => isAsked(place.keys))
     if (!merging && !overruled) throw noConflictAt(path)
 
-    change<Conflicts>(this, { overruled: this.overruled.filter((other) => other !== overruled) })
+    setUntilRollback<Conflicts>(this, {
+      overruled: this.overruled.filter((other) => other !== overruled),
+    })
     if (merging) return this.add(merging.apply(merging.run((at) => (isAsked(at) ? side : 'open'))))
     if (side === 'mine') return
     const keys = path.map(String)

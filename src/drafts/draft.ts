@@ -1,12 +1,26 @@
-import type { Issue, Key } from '../errors/issue.js'
+import { misuse } from '../errors/error.js'
+import type { Key } from '../errors/issue.js'
 import type { AbstractModelClass } from '../inference/classes.js'
+import type {
+  FieldInput,
+  FieldPath,
+  FieldValue,
+  ListPath,
+  PathLike,
+  Preview,
+  StartingValues,
+} from '../inference/draft-fields.js'
 import type { ByPath, DraftPath, DraftPathOnward, DraftValue } from '../inference/drafts.js'
 import type { AnyModel } from '../inference/model.js'
-import { isEqual, readers, splitName, untracked, type Definition } from '../internal.js'
 import type { Conflict } from '../merge/merge.js'
 import { resolvePath } from '../validation/paths.js'
 import { DraftState, type DraftOptions } from './draft-state.js'
+import { createField, type DraftField } from './field.js'
 import { toKeys } from './paths.js'
+import { createPreview } from './preview.js'
+import { keyOfRow } from './row-keys.js'
+import type { ServerErrors } from './server-errors.js'
+import { Submission } from './submission.js'
 
 type Editable<T> = T extends readonly (infer Item)[]
   ? Editable<Item>[]
@@ -30,12 +44,6 @@ type DraftValues<T> = string extends keyof T
           : K
       ]?: Editable<T[K]> | undefined
     }
-
-/** A server's errors: sentences by path, a list of issues, or an error that has one. */
-export type ServerErrors =
-  | Readonly<Record<string, string | readonly string[]>>
-  | readonly Pick<Issue, 'path' | 'text'>[]
-  | { readonly issues: readonly Pick<Issue, 'path' | 'text'>[] }
 
 /** An editable stand-in for a model, which holds bad values while someone types. */
 export interface Draft<M extends AnyModel = AnyModel> {
@@ -71,6 +79,38 @@ export interface Draft<M extends AnyModel = AnyModel> {
   commit(this: void): Promise<M | undefined>
 }
 
+/** What `draft` gives: a `Draft` with all that a form needs. A misspelt path does not compile in these members. */
+export interface FormDraft<M extends AnyModel = AnyModel> extends Draft<M> {
+  /** Reads as the model would after a commit, computeds and all, while the form is invalid too. */
+  readonly preview: Preview<M>
+  /** Whether a `submit` is under way. */
+  readonly submitting: boolean
+  /**
+   * Commits and awaits `save(model)`. If that rejects, the commit is taken back and the draft has its
+   * edits again. Resolves to the model, or to `undefined` when invalid or refused with a `SmartModelError`.
+   */
+  submit(this: void, save?: (model: M) => unknown): Promise<M | undefined>
+  /** Gives what a control needs: `name`, `value`, `error`, `onChange` and `onBlur`. */
+  field<const Path extends PathLike>(
+    this: void,
+    path: FieldPath<M, Path>,
+  ): DraftField<FieldValue<M, Path>, FieldInput<M, Path>>
+  /** Shows the errors of these fields, or of all, waits for their slow checks, and resolves to whether they pass. */
+  validate<const Path extends PathLike>(
+    this: void,
+    paths?: readonly FieldPath<M, Path>[],
+  ): Promise<boolean>
+  /** Moves a row of a list to another index, with its edits, errors and key. */
+  move<const Path extends PathLike>(
+    this: void,
+    path: ListPath<M, Path>,
+    from: number,
+    to: number,
+  ): void
+  /** A key for a row of `values` that lasts through moves, refetches and commits. New rows have one too. */
+  keyOf(this: void, row: object): string
+}
+
 const STATE = Symbol()
 
 /**
@@ -79,34 +119,29 @@ const STATE = Symbol()
  */
 export function draft<M extends AnyModel>(
   modelOrClass: M | AbstractModelClass<M>,
-  options?: DraftOptions,
-): Draft<M>
-export function draft(modelOrClass: unknown, options?: DraftOptions): Draft {
+  options?: DraftOptions<NoInfer<StartingValues<M>>>,
+): FormDraft<M>
+export function draft(modelOrClass: unknown, options?: DraftOptions): FormDraft {
   return createDraft(modelOrClass, options)
 }
 
-export function createDraft(modelOrClass: unknown, options: DraftOptions = {}): Draft {
+export function createDraft(modelOrClass: unknown, options: DraftOptions = {}): FormDraft {
   const state = new DraftState(modelOrClass, options)
+  const submission = new Submission(state)
+  const { validation, sync } = state
   const { definition } = state.drafted
-  /** Works a value out once for each announcement. While it stays equal, it stays the same object. */
-  const derived = <T>(compute: () => T): (() => T) => {
-    let known: { announcements: number; value: T } | undefined
-    return () => {
-      if (readers.length > 0) state.revision.read()
-      const { announcements } = state
-      if (known?.announcements === announcements) return known.value
-      const value = untracked(compute)
-      known = { announcements, value: known && isEqual(known.value, value) ? known.value : value }
-      return known.value
-    }
-  }
-  const errors = derived(() => Object.fromEntries(state.errors))
-  const touched = derived(() => Object.fromEntries(state.touched.byPath()))
-  const conflicts = derived(() => state.conflicts.list())
-  const dirty = derived(() => state.isDirty)
-  const pending = derived(() => state.isPending)
+  const errors = state.derived(() => Object.fromEntries(state.errors))
+  const touched = state.derived(() => Object.fromEntries(state.touched.byPath()))
+  const conflicts = state.derived(() => sync.conflicts.list())
+  const dirty = state.derived(() => state.isDirty)
+  const pending = state.derived(() => validation.checks.isPending)
+  const submitting = state.derived(() => submission.isSubmitting)
+  const preview = createPreview(state)
+  const keysOf = (path: PathLike): string[] =>
+    resolvePath(definition, toKeys(path, definition)).keys
 
-  const result: Draft & { [STATE]: () => DraftState } = {
+  // The members work on proxies and paths of any model, which only the interface can type.
+  const result: FormDraft & { [STATE]: () => DraftState } = {
     // A function, which no reactivity library will wrap in a proxy.
     [STATE]: () => state,
     get values() {
@@ -122,7 +157,7 @@ export function createDraft(modelOrClass: unknown, options: DraftOptions = {}): 
       return dirty()
     },
     get valid() {
-      return Object.keys(errors()).length === 0 && !pending()
+      return state.errors.size === 0 && !pending()
     },
     get pending() {
       return pending()
@@ -130,44 +165,31 @@ export function createDraft(modelOrClass: unknown, options: DraftOptions = {}): 
     get conflicts() {
       return conflicts()
     },
+    get preview() {
+      return preview() as Preview<AnyModel>
+    },
+    get submitting() {
+      return submitting()
+    },
     subscribe: (listener) => state.subscribe(listener),
     set: (path, value) => state.update(() => state.writeAt(toKeys(path, definition), value)),
     resolve: (path, side) => state.resolve(path, side),
-    reset: () => state.reset(),
-    setErrors(given) {
-      const { serverErrors } = state
-      const before = [...serverErrors.byPath()]
-      serverErrors.clear()
-      serverErrors.add(
-        readErrors(given, definition).map(([path, text]) => [
-          path ? resolvePath(definition, path.split('.')).keys : [],
-          text,
-        ]),
-      )
-      if (!isEqual(before, [...serverErrors.byPath()])) state.announce()
+    reset: () => submission.reset(),
+    setErrors: (given) => validation.setServerErrors(given),
+    commit: () => submission.commit() as Promise<AnyModel | undefined>,
+    submit: (save) => submission.submit(save as never) as Promise<AnyModel | undefined>,
+    field: (path) => createField(state, toKeys(path, definition)) as never,
+    async validate(paths) {
+      if (paths !== undefined && !Array.isArray(paths))
+        throw misuse("validate needs a list of paths, such as ['name', 'address']", definition.name)
+      return validation.validate(paths?.map(keysOf) ?? [[]])
     },
-    commit: () => state.commit() as Promise<AnyModel | undefined>, // The proxy of a model.
+    move: (path, from, to) => state.move(keysOf(path), from, to),
+    keyOf: keyOfRow,
   }
   return result
 }
 
 export function stateOf(value: unknown): DraftState | undefined {
   return (value as { [STATE]?: () => DraftState } | undefined)?.[STATE]?.() // Only drafts have this key.
-}
-
-function readErrors(given: ServerErrors, definition: Definition): [path: string, text: string][] {
-  const list: unknown = 'issues' in given ? given.issues : given
-  // A model may have a field called `issues`, whose errors are sentences.
-  if (Array.isArray(list) && list.every((item) => typeof item === 'object')) {
-    const issues = list as Issue[] // As `ServerErrors` says.
-    // That a request has failed is no news beside the server's reasons.
-    const isExplained = issues.some(({ code }) => code === 'server')
-    return issues
-      .filter(({ code }) => !isExplained || code !== 'http')
-      .map(({ path, text }) => [path.join('.'), text])
-  }
-  return Object.entries<unknown>({ ...given }).flatMap(([name, texts]) => {
-    const [text] = [texts].flat()
-    return typeof text === 'string' && text ? [[splitName(name, definition).join('.'), text]] : []
-  })
 }

@@ -3,21 +3,22 @@ import type { Issue } from '../errors/issue.js'
 import {
   APP,
   buildModel,
-  collectTouches,
+  brokenRulesSince,
   createAdmission,
   definitionOf,
   edit,
-  findBrokenRules,
   findModel,
   FORM,
   lineageOf,
   ModelNode,
   modelOf,
   rehearse,
+  scoping,
   SKIP_NOTHING,
   toIssues,
   untracked,
   type Definition,
+  type Field,
   type Touch,
 } from '../internal.js'
 import { transactExactly } from '../state/exact.js'
@@ -27,10 +28,10 @@ import type { Branch } from './branches.js'
 import { toNewData } from './to-given.js'
 import { writeEdits } from './write-edits.js'
 
-/** What a commit would lead to. `candidate` is a throwaway model for the slow checks to look at. */
-export interface Trial {
+/** What a commit would lead to, and what was `found` by a look at the model in that state. */
+interface Trial<T> {
   issues: Issue[]
-  candidate?: ModelNode
+  found: T | undefined
 }
 
 /** What a draft stands in for: a model, or a class until its first commit has made one. */
@@ -64,32 +65,52 @@ export class DraftedModel {
   }
 
   /** Makes the edits for real, through every hook and rule, and rolls them back. */
-  tryOut(values: Branch, wants: 'issues' | 'candidate'): Trial {
+  tryOut<T>(values: Branch, look?: (model: ModelNode) => T): Trial<T> {
     const { model, definition } = this
     if (!model) {
-      const built = untracked(() => buildPartial(definition, toNewData(values, definition), FORM))
-      return { issues: built.issues, candidate: built.model }
+      return untracked(() => {
+        const built = buildPartial(definition, toNewData(values, definition), FORM)
+        return { issues: built.issues, found: built.model && look?.(built.model) }
+      })
     }
 
     const issues: Issue[] = []
-    let candidate: unknown
+    let found: T | undefined
     try {
       rehearse(() =>
         untracked(() => {
           edit(model, FORM, (admission) => writeEdits(values, admission), collectingInto(issues))
-          for (const broken of findBrokenRules(collectTouches(), FORM))
-            issues.push(...broken.issues)
-          if (wants === 'candidate')
-            candidate = model.clone(createAdmission(undefined, APP, collectingInto([])))
+          for (const broken of brokenRulesSince(0, FORM)) issues.push(...broken.issues)
+          found = look?.(model)
         }),
       )
     } catch (error) {
       issues.push(...toIssues(error, definition))
     }
-    return {
-      issues: withoutEchoes(issues.map((issue) => relativeTo(model, issue))),
-      candidate: findModel(candidate),
-    }
+    return { issues: withoutEchoes(issues.map((issue) => relativeTo(model, issue))), found }
+  }
+
+  /** A throwaway model with the good edits made. It may be invalid, so the app must not get to store it. */
+  candidate(values: Branch): ModelNode | undefined {
+    const { model, definition } = this
+    const { found } = this.tryOut(values, (edited) => (model ? copyOfModel(edited) : edited))
+    // The edits may have been refused as a whole, as data that is nested too deep is.
+    return (
+      found ??
+      untracked(() => (model ? copyOfModel(model) : buildPartial(definition, {}, APP).model))
+    )
+  }
+
+  /** The live entity that some data would be merged into. Any other data makes a new instance each time. */
+  findEntity(field: Field, toData: () => unknown): ModelNode | undefined {
+    const { model } = this
+    if (!model || !scoping.make) return undefined
+    const admit = (): ModelNode | undefined =>
+      rehearse(() =>
+        findModel(field.admit(toData(), createAdmission(model, FORM, collectingInto([])))),
+      )
+    const entity = admit()
+    return entity && entity === admit() ? entity : undefined
   }
 
   /** `onWritten` runs inside the transaction, once it is known to stand. */
@@ -108,6 +129,12 @@ export class DraftedModel {
       () => model && onWritten((this.model = model)),
     )
   }
+}
+
+function copyOfModel(model: ModelNode): ModelNode | undefined {
+  const copy = model.clone(createAdmission(undefined, APP, collectingInto([])))
+  scoping.copied?.(model, copy)
+  return findModel(copy)
 }
 
 function isRuled({ node, below }: Touch): boolean {

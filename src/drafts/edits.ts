@@ -1,5 +1,6 @@
 import {
   copyLeaf,
+  depthsAbove,
   fieldOf,
   isEqual,
   isInTransaction,
@@ -74,6 +75,40 @@ export function markedRows(list: Branch): Branch[] {
   return [...(list.marks ?? [])].filter(
     (row): row is Branch => typeof row !== 'string' && row.parent === list,
   )
+}
+
+/** The edited or newly placed branches whose source is a model that `model` does not hold, with those sources. */
+export function detachedBranches(
+  root: Branch,
+  model: ModelNode | undefined,
+): Map<Branch, ModelNode> {
+  const found = new Map<Branch, ModelNode>()
+  if (!model) return found
+  forEachMarked(root, (branch) => {
+    const { source, isBlank } = branch.lineage
+    const mayBeOutside =
+      source instanceof ModelNode &&
+      !isBlank &&
+      branch.isHeir &&
+      !(source.parent && source.parent === branch.parent?.lineage.source)
+    if (mayBeOutside && !depthsAbove(source).has(model)) found.set(branch, source)
+  })
+  return found
+}
+
+/** Visits the branches below one that may differ from what the model has in their place. */
+export function forEachMarked(holder: Branch, visit: (branch: Branch) => void): void {
+  if (!holder.isMarked && holder.lineage.source) return
+  const children = !holder.lineage.source
+    ? Object.values(peekAll(holder.node)).map(branchOf)
+    : holder.isList
+      ? new Set([...markedRows(holder), ...holder.changedRows])
+      : [...(holder.marks ?? [])].map((key) => branchOf(peek(holder.node, key as string))) // An object's marks are keys.
+  for (const child of children) {
+    if (!child) continue
+    visit(child)
+    forEachMarked(child, visit)
+  }
 }
 
 export function isMutable(leaf: unknown): boolean {

@@ -7,6 +7,7 @@ import {
   onRollback,
   peek,
   peekAll,
+  setUntilRollback,
   type KeyEntry,
   type RangeEntry,
   type Touch,
@@ -25,7 +26,7 @@ import { branchFor, fieldAt, Refill, setBase } from './refill.js'
 /** Brings a model's changes into a draft. Where the draft has no edit they are copied, and elsewhere merged. */
 export class Follower {
   /** Rises with each change that did more than replace a leaf that nobody had edited. */
-  upheavals = 0
+  structuralChanges = 0
 
   constructor(
     private readonly root: Branch,
@@ -69,13 +70,22 @@ export class Follower {
     return true
   }
 
+  /** Merges the changes of a source that the model does not hold, and so tells nothing of. */
+  followDetached(branch: Branch): void {
+    const { lineage } = branch
+    const { source, base } = lineage
+    if (!source || lineage.version === source.version) return
+    for (const key of Object.keys({ ...base, ...peekAll(source) })) this.merge({ branch, key })
+    setUntilRollback(lineage, { version: branch.tree.isInBatch ? NaN : source.version })
+  }
+
   merge(site: Site): void {
     const merging = new SiteMerge(site)
     this.apply(merging, merging.run())
   }
 
   apply(merging: SiteMerge, result: MergeResult): void {
-    this.upheavals++
+    this.structuralChanges++
     this.conflicts.add(merging.apply(result))
   }
 
@@ -162,14 +172,12 @@ export class Follower {
       const branch = branchOf(row)
       return (
         !branch ||
-        (!branch.isMarked &&
-          !list.cursors?.some((cursor) => cursor.row?.lineage === branch.lineage) &&
-          branch.lineage.source === nodeOf(before[offset]))
+        (!branch.isMarked && !branch.isTracked && branch.lineage.source === nodeOf(before[offset]))
       )
     }
     if (list.isRearranged || index + before.length > list.rows.length || !leaving.every(isSafe))
       return false
-    this.upheavals++
+    this.structuralChanges++
     const rows = after.map((row) => copyOf(row))
     spliceBase(list, index, before.length, rows)
     new Refill().rows(list, index, before.length, rows, rows)

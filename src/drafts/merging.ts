@@ -1,6 +1,14 @@
 import type { Key } from '../errors/issue.js'
-import { ABSENT, lineageOf, onRollback, peek, peekAll, type Field } from '../internal.js'
-import { detach, isPart } from '../merge/copies.js'
+import {
+  ABSENT,
+  lineageOf,
+  onRollback,
+  peek,
+  peekAll,
+  setUntilRollback,
+  type Field,
+} from '../internal.js'
+import { detach, DISPUTED, isPart, type BaseList } from '../merge/copies.js'
 import {
   merge,
   type Conflict,
@@ -8,11 +16,10 @@ import {
   type MergeResult,
   type Sides,
 } from '../merge/merge.js'
-import { rivals } from '../merge/remarks.js'
 import { mergeWithinRules } from '../merge/rules.js'
 import { splice } from '../utils/arrays.js'
 import { isArray } from '../utils/values.js'
-import { branchOf, change, type Branch } from './branches.js'
+import { branchOf, type Branch } from './branches.js'
 import { isSameAsTyped } from './edits.js'
 import { fieldAt, Refill, setBase } from './refill.js'
 
@@ -100,14 +107,12 @@ export class SiteMerge {
 }
 
 /** A list's base is changed in place, since the base of its holder points at it. */
-export function refillList(list: Branch, rows: unknown[], base: unknown[], refill: Refill): void {
+export function refillList(list: Branch, rows: unknown[], base: BaseList, refill: Refill): void {
   const { lineage } = list
   const earlier = spliceBase(list, 0, Infinity, base)
-  const own = lineage.base as unknown[] // It has just been spliced.
-  const earlierRivals = rivals.get(own)
-  rivals.set(own, rivals.get(base))
-  onRollback(() => rivals.set(own, earlierRivals))
-  change(lineage, { version: list.tree.isInBatch ? NaN : lineage.source?.version })
+  const own = lineage.base as BaseList // It has just been spliced.
+  setUntilRollback(own, { [DISPUTED]: base[DISPUTED] })
+  setUntilRollback(lineage, { version: list.tree.isInBatch ? NaN : lineage.source?.version })
   refill.list(list, rows, earlier)
 }
 

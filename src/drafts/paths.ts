@@ -1,6 +1,14 @@
 import { misuse } from '../errors/error.js'
 import type { Key } from '../errors/issue.js'
-import { nodeOf, peek, peekInside, splitName, type Definition, type Field } from '../internal.js'
+import {
+  nodeOf,
+  peek,
+  peekInside,
+  splitName,
+  type Definition,
+  type Field,
+  type TreeNode,
+} from '../internal.js'
 import { isSet } from '../merge/shapes.js'
 import { isArray, isIndex, isNullish, isObject } from '../utils/values.js'
 import { isListField, resolvePath } from '../validation/paths.js'
@@ -9,6 +17,12 @@ import { Refill } from './refill.js'
 
 export function isWithin(path: string, outer: string): boolean {
   return outer === '' || path === outer || path.startsWith(`${outer}.`)
+}
+
+/** A path and those that it is within, from `''` down. */
+export function enclosingPaths(path: string): string[] {
+  const keys = path ? path.split('.') : []
+  return ['', ...keys.map((_, index) => keys.slice(0, index + 1).join('.'))]
 }
 
 export function toKeys(path: string | readonly Key[], definition: Definition): string[] {
@@ -27,6 +41,7 @@ export function writePath(
   root: Branch,
   keys: readonly string[],
   value: unknown,
+  writeToInstance?: (node: TreeNode, value: unknown) => void,
 ): void {
   keys.forEach((key, depth) => {
     const outer = keys.slice(0, depth)
@@ -39,8 +54,11 @@ export function writePath(
       )
     const fieldHere = (): Field | undefined => resolvePath(definition, [...outer, key]).field
     const next = keys[depth + 1]
-    if (next === undefined)
-      return node.write(key, value instanceof Set && isSet(fieldHere()) ? [...value] : value)
+    if (next === undefined) {
+      const given = value instanceof Set && isSet(fieldHere()) ? [...value] : value
+      if (writeToInstance && !branchOf(node.proxy)) return writeToInstance(node, given)
+      return node.write(key, given)
+    }
     if (isObject(peek(node, key))) return
     const [holder, field] = [branchOf(node.proxy), fieldHere()]
     const isUnset = holder && !holder.isList && isNullish(holder.storedAt(key))

@@ -10,6 +10,7 @@ import {
   onRollback,
   peek,
   peekAll,
+  setUntilRollback,
   type Field,
   type TreeNode,
 } from '../internal.js'
@@ -19,7 +20,7 @@ import { isSameKind, keyIn } from '../merge/shapes.js'
 import { commonEnds } from '../utils/arrays.js'
 import { addToGroup, getOwn, isArray, isNullish, setOwn, type Data } from '../utils/values.js'
 import { blankFor } from './blanks.js'
-import { Branch, branchOf, change, heirOf, type Lineage, type Write } from './branches.js'
+import { Branch, branchOf, heirOf, type Lineage } from './branches.js'
 import { editedKeys, hasEdits, isMutable, standsFor } from './edits.js'
 
 /** The lineage that each part of a base belongs to. */
@@ -39,12 +40,13 @@ export function fieldAt({ lineage: { source } }: Branch, key: Key): Field | unde
  * Branches are kept where they can be, are tied to their new base, and are marked afresh.
  */
 export class Refill {
-  private readonly copies = new Map<Branch, Part>()
+  readonly copies = new Map<Branch, Part>()
   /** For what stood for an instance that the model has replaced, the token of the new one. */
   private readonly successors = new Map<unknown, unknown>()
   /** The bases of the branches that neither side has changed, which all three copies can share. */
   private readonly unchanged = new Map<TreeNode, Part>()
   private isInBlank = false
+  private isWhole = false
 
   constructor(private readonly dropsEdits = false) {}
 
@@ -55,6 +57,7 @@ export class Refill {
     if (
       base &&
       version === source?.version &&
+      !this.isWhole &&
       !isBlank &&
       !branch.isMarked &&
       !branch.tree.isInBatch &&
@@ -64,6 +67,7 @@ export class Refill {
       return base
     }
     let part: Part = {}
+    if (this.isWhole && isBlank) Object.assign(part, base)
     if (branch.isList) part = editsFirst(branch).map((row) => this.copy(row))
     // The defaults in a blank are nobody's edit, and must not clash with what the model is given.
     else
@@ -71,6 +75,14 @@ export class Refill {
         setOwn(part, key, this.copyKey(branch, key))
     this.copies.set(branch, part)
     return base && !isBlank && branch.isHeir ? standFor(part, base) : part
+  }
+
+  /** A copy to keep: it has the defaults of blanks, and shares no base that may be changed in place. */
+  copyWhole(branch: Branch): Part {
+    this.isWhole = true
+    const part = this.copy(branch.node.proxy)
+    this.isWhole = false
+    return part as Part // The copy of a branch.
   }
 
   copyKey(holder: Branch, key: string): unknown {
@@ -162,8 +174,8 @@ export class Refill {
       const base = basesByToken.get(this.tokenAfter(row))?.shift()
       if (base) unused.delete(base)
       // After a commit, a row that the user added has an instance.
-      const added =
-        this.dropsEdits && !leaving[offset]?.lineage.source ? leaving[offset] : undefined
+      const old = leaving[offset]
+      const added = this.dropsEdits && !(old?.lineage.source && old.isHeir) ? old : undefined
       const branch = branches.get(tokenOf(row))?.shift() ?? added
       return this.reuse(list, branch, row, base).node.proxy
     })
@@ -265,29 +277,6 @@ export class Refill {
   }
 }
 
-/** Finds out whether what the user wrote is a new version of something in the model. */
-export function tieWritten({ branch, key, before }: Write): void {
-  const { base } = branch.lineage
-  const refill = new Refill()
-  if (isArray(base)) {
-    const hasNewRows = branch.rows
-      .slice(branch.head, branch.rows.length - branch.tail)
-      .some((row) => branchOf(row) && !branchOf(row)?.lineage.base)
-    if (hasNewRows)
-      refill.tieNewRows(
-        branch,
-        base.filter(isPart).filter((row) => !branchFor(row)),
-      )
-  } else if (typeof key === 'string') {
-    const [child, old] = [branchOf(peek(branch.node, key)), branchOf(before)]
-    const copy = child && refill.copyKey(branch, key)
-    if (!child || !isPart(copy)) return
-    const isOverBlank = old?.lineage.isBlank && old.isList === child.isList && !child.lineage.base
-    if (isOverBlank) refill.branch(child, copy, old.lineage.base)
-    else if (base) refill.key(branch, key, copy)
-  }
-}
-
 function tie(branch: Branch, base: Part, isBlank: boolean): void {
   const known = lineages.get(base)
   if (known) return branch.join(known)
@@ -300,7 +289,7 @@ function tie(branch: Branch, base: Part, isBlank: boolean): void {
     version: source && !branch.tree.isInBatch ? source.version : NaN,
   }
   if (!branch.lineage.base && branch.node.key === undefined) Object.assign(branch.lineage, tied)
-  else if (branch.lineage.source === source && branch.isHeir) change(branch.lineage, tied)
+  else if (branch.lineage.source === source && branch.isHeir) setUntilRollback(branch.lineage, tied)
   else branch.join({ ...tied, branches: [] })
   lineages.set(base, branch.lineage)
   onRollback(() => lineages.delete(base))
@@ -318,7 +307,7 @@ function markRows(list: Branch, stored: unknown[]): void {
   let [head, tail] = commonEnds(rows, stored, isOwn)
   if (head === rows.length && head === stored.length) head = tail = Infinity
   const marks = new Set(rows.flatMap((row) => branchOf(row) ?? []).filter((row) => row.isMarked))
-  change<Branch>(list, { head, tail, marks })
+  setUntilRollback<Branch>(list, { head, tail, marks })
 }
 
 function isExactly(leaf: unknown, stored: unknown): boolean {

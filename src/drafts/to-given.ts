@@ -9,6 +9,7 @@ import {
   type Field,
 } from '../internal.js'
 import { isPart } from '../merge/copies.js'
+import { definitionIn, keyIn, shapeOf } from '../merge/shapes.js'
 import { getOwn, setOwn, type Data } from '../utils/values.js'
 import { alternativesOf, fieldWithin } from '../validation/paths.js'
 import { branchOf, type Branch } from './branches.js'
@@ -33,7 +34,7 @@ export function toGiven(value: unknown, field: Field | undefined, reuse?: Reuse)
   for (const [key, item] of Object.entries(values)) {
     const child = branchOf(item)
     const isUnset = child?.lineage.isBlank && !hasEdits(child)
-    if (!isUnset && !isLeftOver(key, values, field))
+    if (!isUnset && !isLeftOver(key, values, field) && !isShownDefault(branch, key, field))
       setOwn(data, key, toGiven(item, fieldWithin(field, key), reuse))
   }
   return withEmptyAnswers(data, branch, findDefinition(field?.type.Class))
@@ -60,6 +61,15 @@ export function toNewData(blank: Branch, definition: Definition, reuse?: Reuse):
       data[key] = blank.storedAt(key)
   }
   return withEmptyAnswers(data, blank, definition)
+}
+
+/** New data with a key may be merged into an entity, whose values a default must not replace. */
+function isShownDefault(branch: Branch, key: string, field: Field | undefined): boolean {
+  if (branch.lineage.source || branch.marks?.has(key)) return false
+  const values = peekAll(branch.node)
+  const { default: given, key: isKey } = definitionIn(values, field)?.fields.get(key)?.options ?? {}
+  const isDefault = given !== undefined && given === values[key] && !isKey
+  return isDefault && key !== shapeOf(field).variant?.tag && keyIn(values, field) !== undefined
 }
 
 /** A blank control answers a field that is required but may be `''` or `null`. */

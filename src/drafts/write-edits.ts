@@ -6,8 +6,9 @@ import {
   fieldOf,
   findModel,
   identityOf,
-  isEntry,
-  journal,
+  ABSENT,
+  putAt,
+  writesSince,
   keyInParent,
   ListNode,
   ModelNode,
@@ -16,7 +17,6 @@ import {
   peekAll,
   RecordNode,
   REFUSED,
-  remove,
   type Admission,
   type Field,
   type TreeNode,
@@ -68,15 +68,11 @@ class EditWriter {
         Boolean(other.marks?.has(key)) && !(isInPlace && isEditedInPlace(other, key))
       if (this.clashes(branch, field, isRival)) continue
       if (!Object.hasOwn(values, key)) {
-        if (live instanceof RecordNode) live.delete(key, admission)
-        else remove(live, key, admission)
+        putAt(live, key, ABSENT, admission)
       } else if (isInPlace && this.canEdit(child, field)) {
         this.edit(child, field, this.assignerFor(live, field, key))
       } else {
-        const given = this.given(values[key], field)
-        admission.key = key
-        if (live instanceof RecordNode) live.assign(key, given, admission)
-        else assign(live, key, given, admission)
+        putAt(live, key, this.given(values[key], field), admission)
       }
     }
     admission.leave()
@@ -132,8 +128,7 @@ class EditWriter {
     const isRival = (other: Branch): boolean => list.isRearranged || other.isRearranged
     if (this.clashes(list, field, isRival)) return
     // A hook may have changed the model's rows meanwhile, and then none is known to be in its place.
-    const isDisturbed =
-      list.isRearranged && journal.some((step) => isEntry(step) && step.node === live)
+    const isDisturbed = list.isRearranged && writesSince(0).some(({ node }) => node === live)
     let { head, tail } = isDisturbed ? { head: 0, tail: 0 } : list
     const edited = markedRows(list)
       .filter(hasEdits)
@@ -205,11 +200,21 @@ class EditWriter {
       const { source } = branch.lineage
       if (!(source instanceof ModelNode) || !place.type.holds(source.proxy)) return undefined
       if (!hasEdits(branch)) return branch.isHeir ? source.proxy : source.clone(this.admission)
-      // Deeper down, the issues of an edit in place would lack a part of their path.
-      if (branch !== branchOf(value) || !branch.isHeir || !this.canEdit(branch, place))
-        return undefined
-      this.edit(branch, place)
+      if (!branch.isHeir || !this.canEdit(branch, place)) return undefined
+      this.below(branchOf(value), branch, place, () => this.edit(branch, place))
       return source.proxy
+    })
+  }
+
+  /** Runs `work` with the admission at an inner branch, so that its issues have their whole path. */
+  private below(top: Branch | undefined, branch: Branch, field: Field, work: () => void): void {
+    const { parent, node } = branch
+    if (branch === top || !parent) return work()
+    this.below(top, parent, field, () => {
+      this.admission.enter(field, parent.node, 0)
+      this.admission.key = keyInParent(node, parent.node, node)
+      work()
+      this.admission.leave()
     })
   }
 }
