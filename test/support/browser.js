@@ -20,7 +20,7 @@ const browsers = {
 
 export const BROWSERS = Object.keys(browsers)
 
-export function launch(name, env) {
+export function launch(name, env, more) {
   const { commands, options } = browsers[name]
   const setting = `${name.toUpperCase()}_PATH`
   const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
@@ -28,14 +28,14 @@ export function launch(name, env) {
   )
   const executablePath = process.env[setting] ?? onPath.find((path) => existsSync(path))
   if (!executablePath) throw new Error(`Install ${name}, or set ${setting}`)
-  return puppeteer.launch({ ...options, executablePath, env: { ...process.env, ...env } })
+  return puppeteer.launch({ ...options, ...more, executablePath, env: { ...process.env, ...env } })
 }
 
 /** Keeps a browser open for a suite. Gives a function that opens a page for one test. */
-export function useBrowser(name, env) {
+export function useBrowser(name, env, more) {
   let browser
   beforeAll(async () => {
-    browser = await launch(name, env)
+    browser = await launch(name, env, more)
   })
   afterAll(() => browser?.close())
 

@@ -1,6 +1,7 @@
 // What the code in the docs runs on: a page, a server behind `fetch`, and two assertions.
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
+import 'fake-indexeddb/auto'
 import { JSDOM } from 'jsdom'
 
 const { window } = new JSDOM('', { url: 'http://localhost' })
