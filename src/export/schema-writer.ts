@@ -121,9 +121,9 @@ export class SchemaWriter {
     if (options.required || options[REQUIRED_IF_GIVEN])
       return annotate(asRequired(schema, field), notes)
     // An optional field skips its rules for '', or reads it as unset.
-    const storesBlank =
-      allowsEmpty(field) || (type.holds('') && options.oneOf?.includes('') !== false)
-    const takesBlank = (io === 'input' || storesBlank) && !allowsAnyText(schema)
+    const storesBlank = type.holds('') && options.oneOf?.includes('') !== false
+    const skipsBlank = !options.checkEmpty && (io === 'input' || storesBlank)
+    const takesBlank = (skipsBlank || allowsEmpty(field)) && !allowsAnyText(schema)
     const notNull = options.nullable === false ? refuseNull(schema, field) : schema
     const others = [
       ...(options.nullable === false ? [] : [{ type: 'null' }]),
