@@ -16,7 +16,7 @@ export interface Row {
 }
 
 export const toCell = ({ cell }: Row): Cell => cell
-export const toValue = ({ value }: Row): unknown => value
+export const toValue = ({ value }: Pick<Row, 'value'>): unknown => value
 
 /** One value took the place of another. */
 export interface Swap {

@@ -1,9 +1,6 @@
 import {
   ABSENT,
-  canMerge,
-  createAdmission,
-  findModel,
-  identityOf,
+  fieldOf,
   invert,
   isEqual,
   isInTransaction,
@@ -13,12 +10,12 @@ import {
   onRollback,
   overwrite,
   peekAll,
-  STORED,
   type Entry,
   type RangeEntry,
   type Slot,
   type TreeNode,
 } from '../internal.js'
+import { isVersionOf } from '../merge/shapes.js'
 import { commonEnds, splice } from '../utils/arrays.js'
 import {
   toCell,
@@ -29,7 +26,7 @@ import {
   type ListChange,
   type Row,
 } from './changes.js'
-import { hasKey, pairRows, type NewRow } from './pair-rows.js'
+import { assignCells, hasKey, type NewRow } from './pair-rows.js'
 import type { Traces } from './traces.js'
 
 /** Turns writes into changes, and keeps the cells and successors in step with them. */
@@ -72,7 +69,9 @@ export class Describer {
           next++
           splice(after, entry.index - start, entry.before.length, entry.after.map(toNewRow))
         }
-        add(this.rows(first.node, start, before, this.pair(first.node, before, after)))
+        add(
+          this.rows(first.node, start, before, assignCells(first.node, before, after, this.isOwn)),
+        )
       }
     } finally {
       for (const entry of entries.slice(next)) overwrite(entry)
@@ -108,14 +107,10 @@ export class Describer {
     return { node, index: 0, before, after, parts }
   }
 
-  private pair(list: TreeNode, before: Row[], after: NewRow[]): Row[] {
-    return pairRows(before, after, this.isOwn && !(list.proxy instanceof Set))
-  }
-
   /** The edits that lead from one value to the next, if that is a new version of it or fills a gap. */
   private partsOf(before: unknown, after: unknown, slot: Slot): Change[] | undefined {
     const [old, node] = [nodeOf(before), nodeOf(after)]
-    if (!node || !(old ? isVersionOf(old, node, slot) : !node.isOwner())) return undefined
+    if (!node || !(old ? succeeds(node, old, slot) : !node.isOwner())) return undefined
     if (old) {
       this.traces.noteSuccessor(old, node, this.isOwn)
       this.replaced.add(old)
@@ -142,8 +137,9 @@ export class Describer {
     const [end, newEnd] = [from.length - tail, to.length - tail]
     const before = old ? traces.rowsOf(old, index, end) : []
     if (!known) {
-      const paired = this.pair(list, before, to.slice(index, newEnd).map(toNewRow)).map(toCell)
-      traces.set(list, 'cells', cells.slice(0, index).concat(paired, cells.slice(end)))
+      const after = to.slice(index, newEnd).map(toNewRow)
+      const paired = assignCells(list, before, after, this.isOwn).map(toCell)
+      traces.setCells(list, cells.slice(0, index).concat(paired, cells.slice(end)))
     }
     const change = this.listChange(list, before, traces.rowsOf(list, index, newEnd))
     return { ...change, index, previous: cells[index - 1], next: cells[end] }
@@ -163,14 +159,12 @@ function boundsOf(run: RangeEntry[], size: number): [start: number, end: number]
   return [start, size - tail]
 }
 
-/** False for another kind of value, another key, and another member of a variant. */
-function isVersionOf(old: TreeNode, node: TreeNode, slot: Slot): boolean {
-  if (old.constructor !== node.constructor || node.extras?.isFrozen) return false
-  const [earlier, later] = [findModel(old.proxy), findModel(node.proxy)]
-  if (!earlier || !later) return true
+/** Whether edits to the old node can be taken back in the new one, which takes one class and one key. */
+function succeeds({ proxy, extras }: TreeNode, old: TreeNode, slot: Slot): boolean {
   return (
-    earlier.definition === later.definition &&
-    identityOf(earlier) === identityOf(later) &&
-    canMerge(slot, earlier, peekAll(later), createAdmission(undefined, STORED))
+    !extras?.isFrozen &&
+    Object.getPrototypeOf(proxy) === Object.getPrototypeOf(old.proxy) &&
+    hasKey(proxy) === hasKey(old.proxy) &&
+    isVersionOf(proxy, old.proxy, fieldOf(slot))
   )
 }

@@ -2,12 +2,12 @@ import { misuse } from '../errors/error.js'
 import type { AnyModel } from '../inference/model.js'
 import {
   collectTouches,
-  journal,
   modelOf,
   onRollback,
   reportRead,
   SUBTREE,
   watch,
+  writesSince,
   type Entry,
 } from '../internal.js'
 import { isArray } from '../utils/values.js'
@@ -99,7 +99,8 @@ export function createHistory(
   const reverse = (from: Step[], to: Step[]): boolean => {
     if (from.length === 0) return false
     // What came before the batch's last undo was looked at then.
-    const unrecorded = journal.slice(journal.findLastIndex((step) => replayed.has(step)) + 1)
+    const writes = writesSince(0)
+    const unrecorded = writes.slice(writes.findLastIndex((entry) => replayed.has(entry)) + 1)
     if (collectTouches(unrecorded).some((touch) => touch.node === node))
       throw misuse('cannot undo or redo in a batch that has already changed the model')
     const index = timeline.lastLive(from)

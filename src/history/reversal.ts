@@ -1,4 +1,5 @@
-import { ABSENT, holdersOf, isEqual, nodeOf, peekAll, type TreeNode } from '../internal.js'
+import { ABSENT, fieldOf, holdersOf, isEqual, nodeOf, peekAll, type TreeNode } from '../internal.js'
+import { entityIdOf } from '../merge/shapes.js'
 import { commonEnds } from '../utils/arrays.js'
 import { isSame } from '../utils/values.js'
 import {
@@ -14,7 +15,7 @@ import {
   type Row,
   type Swap,
 } from './changes.js'
-import { hasKey, nameOf } from './pair-rows.js'
+import { hasKey } from './pair-rows.js'
 import { putBack, restoreOrder } from './place-rows.js'
 import type { Traces } from './traces.js'
 
@@ -112,6 +113,7 @@ export class Reversal {
     rows = restoreOrder(rows, change)
 
     // A key, an instance or a set's member that is in the list again must not be there twice.
+    const nameOf = (row: unknown): unknown => entityIdOf(row, fieldOf(node.slotAt(0))) ?? row
     let names: Set<unknown> | undefined
     const isTaken = (value: unknown): boolean => {
       if (!nodeOf(value) && !(node.proxy instanceof Set)) return false

@@ -1,11 +1,4 @@
-import {
-  depthsAbove,
-  isInTransaction,
-  nodeOf,
-  onRollback,
-  peekAll,
-  type TreeNode,
-} from '../internal.js'
+import { depthsAbove, nodeOf, peekAll, setUntilRollback, type TreeNode } from '../internal.js'
 import type { Cell, Row } from './changes.js'
 
 interface Successor {
@@ -51,27 +44,26 @@ export class Traces {
   }
 
   cellsOf(list: TreeNode<unknown[]>): Cell[] {
-    const create = (): Cell[] => peekAll(list).map(() => ({ movedAt: 0 }))
-    return this.knownCells(list) ?? this.set(list, 'cells', create())
+    return (
+      this.knownCells(list) ??
+      this.setCells(
+        list,
+        peekAll(list).map(() => ({ movedAt: 0 })),
+      )
+    )
   }
 
   /** An undo can be rolled back with its batch, and so can what it has noted here. */
-  set<Name extends keyof Trace, Value extends Trace[Name]>(
-    node: TreeNode,
-    name: Name,
-    value: Value,
-  ): Value {
-    const trace = this.of(node)
-    const earlier = trace[name]
-    if (isInTransaction()) onRollback(() => (trace[name] = earlier))
-    return (trace[name] = value)
+  setCells(list: TreeNode, cells: Cell[]): Cell[] {
+    setUntilRollback(this.of(list), { cells })
+    return cells
   }
 
   noteSuccessor(old: TreeNode, node: TreeNode, isOwn: boolean): void {
     // No undo returns to a version that others have replaced, so a long line of them is not kept alive.
     const successor = (!isOwn && this.of(old).asSuccessor) || { node }
     successor.node = node
-    this.set(old, 'successor', successor)
+    setUntilRollback(this.of(old), { successor })
     if (!isOwn) this.of(node).asSuccessor = successor
   }
 

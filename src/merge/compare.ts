@@ -3,7 +3,7 @@ import { getOwn, isArray, isPlainObject } from '../utils/values.js'
 import { isPart } from './copies.js'
 import { ForeignValue } from './foreign-values.js'
 import { pairRows } from './pairing.js'
-import { fieldsIn, isSameKind, isSet, itemOf } from './shapes.js'
+import { fieldsIn, isSameKind, isSet, itemOf, shapeOf } from './shapes.js'
 
 export interface CompareOptions {
   /** Whether a value says what `other` does, where at least one is a leaf. `isEqual` by default. */
@@ -43,7 +43,7 @@ export function saysSame(
     const item = itemOf(field)
     if (isSet(field))
       return (
-        pairRows(value, other, field).pairs.every(
+        pairRows(value, other, shapeOf(field)).pairs.every(
           (to, from) => to !== undefined && saysSame(value[from], other[to], item, options),
         ) && value.length === other.length
       )

@@ -2,10 +2,9 @@ import type { Key } from '../errors/issue.js'
 import {
   contentsOf,
   copyLeaf,
-  isInTransaction,
   ModelNode,
   nodeOf,
-  onRollback,
+  setUntilRollback,
   type Definition,
   type Slot,
   type TreeNode,
@@ -35,8 +34,16 @@ const omissions = /* @__PURE__ */ hiddenSlot<(key: string) => boolean>()
 export const DISPUTED = Symbol()
 
 export interface BaseList extends Array<unknown> {
+  [DISPUTED]?: ListDispute | undefined
+}
+
+export interface ListDispute {
   /** My rows that were contested or new when the conflict arose. A row that I add later is no part of it. */
-  [DISPUTED]?: ReadonlySet<unknown> | undefined
+  readonly rows?: ReadonlySet<unknown>
+  /** Whether a rule lets the list have their choice of rows or mine, but not both. */
+  readonly isEitherOr?: boolean
+  /** The tokens of the rows that both sides have moved out of a list that is gone. */
+  readonly displaced?: ReadonlySet<unknown>
 }
 
 export interface CopyOptions {
@@ -63,12 +70,15 @@ export function copyOf(value: unknown, options: CopyOptions = {}): unknown {
 export function copyNode(node: TreeNode, options: CopyOptions): Part {
   const contents = contentsOf(node)
   const definition = node instanceof ModelNode ? node.definition : undefined
-  let part: Part = {}
+  let part: Part
   if (isArray(contents)) {
     part = contents.map((item) => copyIn(node.slotAt(0), item, options))
   } else {
-    for (const key of Object.keys(contents))
-      setOwn(part, key, copyIn(node.slotAt(key), contents[key], options))
+    part = { ...contents }
+    for (const key of Object.keys(part)) {
+      const value = part[key]
+      if (isObject(value)) setOwn(part, key, copyIn(node.slotAt(key), value, options))
+    }
   }
   identities.set(part, { node: options.isThrowaway ? undefined : node, definition })
   options.onPart?.(part, node)
@@ -114,9 +124,7 @@ export function setClass(part: Data, definition: Definition): Data {
 /** Gives the thing that `part` stands for an instance, unless the open transaction is rolled back. */
 export function setInstance(part: object, node: TreeNode): void {
   const identity = identityFor(part)
-  const before = identity.node
-  identity.node = node
-  if (before !== node && isInTransaction()) onRollback(() => (identity.node = before))
+  if (identity.node !== node) setUntilRollback(identity, { node })
 }
 
 /** Whether a part says nothing of a key, so that what it has there is a default at most. */

@@ -2,7 +2,7 @@ import type { Field } from '../internal.js'
 import { addToGroup, getOwn, isNullish, isPlainObject } from '../utils/values.js'
 import { tokenOf } from './copies.js'
 import { fingerprintOf } from './fingerprints.js'
-import { hidesKey, keyIn, keyNameIn, memberIn } from './shapes.js'
+import { entityIdOf, hidesKey, keyIn, keyNameIn } from './shapes.js'
 
 /** Names a row of the earlier or the later list. `undefined` is no name. */
 type Namer = (row: unknown, index: number, isLater: boolean) => unknown
@@ -38,8 +38,8 @@ export class Matcher {
   /** An earlier row that has a key is paired by that or not at all. */
   byKey(): void {
     const { before, item } = this
-    // The members of a variant may each count their own keys.
-    this.byName((row) => keyIn(row, item)?.concat(' ', memberIn(row, item) ?? ''), 'inOrder')
+    this.byName((row) => entityIdOf(row, item), 'inOrder')
+    // Another member with the same key has taken the row's place, as when a block changes its kind.
     this.byName((row) => keyIn(row, item), 'inOrder')
     if ([...this.later].some((to) => hidesKey(this.after[to], item))) return
     for (const from of this.earlier)

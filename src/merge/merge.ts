@@ -14,6 +14,7 @@ import { fingerprintOf } from './fingerprints.js'
 import { RowDecisions, type Decision } from './row-decisions.js'
 import { Rows, type Row, type Versions } from './rows.js'
 import {
+  allowsSize,
   definitionIn,
   fieldsIn,
   isSameKind,
@@ -21,6 +22,7 @@ import {
   itemOf,
   keyIn,
   keyNameIn,
+  shapeOf,
 } from './shapes.js'
 
 /** A place where the two sides disagree. Until it is resolved, `mine` stands. */
@@ -37,6 +39,8 @@ export type Sides = Versions<unknown>
 export interface MergeOptions extends CompareOptions {
   /** Asked for each change of theirs that mine lacks. By default only a clash is left open. */
   decide?: (path: Key[], isClash: boolean) => Decision
+  /** Whether the list at a path is to have their choice of rows or mine, but not both. */
+  isEitherOr?: (path: Key[]) => boolean
   /** Where the branch that is merged lies. */
   path?: Key[]
 }
@@ -83,8 +87,10 @@ class Merger {
     const start = this.commonStart(sides, field)
     if (isArray(start) && isArray(mine) && isArray(theirs))
       return this.list({ base: start, mine, theirs }, field, path)
-    if (isPlainObject(start) && isPlainObject(mine) && isPlainObject(theirs))
-      return this.object({ base: start, mine, theirs }, field, path)
+    if (isPlainObject(start) && isPlainObject(mine) && isPlainObject(theirs)) {
+      const versions = { base: start, mine, theirs }
+      if (!isOverBounds(versions, field)) return this.object(versions, field, path)
+    }
     return this.whole(sides, field, path)
   }
 
@@ -170,7 +176,7 @@ class Merger {
   }
 
   private list(lists: Versions<unknown[]>, field: Field | undefined, path: Key[]): Outcome {
-    const rows = new Rows(lists, field, this.options)
+    const rows = new Rows(lists, field, this.options, this.options.isEitherOr?.(path))
     const decisions = new RowDecisions(rows, field, (isClash, index) =>
       this.decide(index === undefined ? path : [...path, index], isClash),
     )
@@ -185,7 +191,7 @@ class Merger {
       if (row.mine === undefined) return { merged: theirs, base: isOpen ? base : theirs }
       const at = [...path, row.mine]
       if (row.theirs !== undefined) return this.value(sides, itemOf(field), at)
-      if (isOpen && decisions.standsAlone(row)) this.conflicts.push({ path: at, mine, theirs })
+      if (isOpen && rows.standsAlone(row)) this.conflicts.push({ path: at, mine, theirs })
       return { merged: mine, base }
     }
     const outcomes = new Map(rows.mine.map((row) => [row, outcomeOf(row)]))
@@ -198,7 +204,7 @@ class Merger {
 
     const theirs = valuesOf(decisions.mergedTheirWay(), 'merged')
     this.conflicts.push({ path, mine: lists.mine, theirs })
-    next[DISPUTED] = rows.disputed()
+    next[DISPUTED] = rows.toDispute()
     return this.finish(lists, merged, next)
   }
 
@@ -214,6 +220,15 @@ class Merger {
       base: next === theirs ? theirs : standFor(next, instanceOf(theirs) ? theirs : mine),
     }
   }
+}
+
+/** Whether a map can have either side's keys, but not the additions and removals of both. */
+function isOverBounds({ base, mine, theirs }: Versions<Data>, field: Field | undefined): boolean {
+  if (shapeOf(field).bounds.length === 0) return false
+  const merged = keysOf(mine, theirs).filter(
+    (key) => !Object.hasOwn(base, key) || (Object.hasOwn(mine, key) && Object.hasOwn(theirs, key)),
+  )
+  return allowsSize(field, keysOf(mine).length) && !allowsSize(field, merged.length)
 }
 
 function orSame(rows: unknown[], original: unknown[]): unknown[] {

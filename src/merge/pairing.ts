@@ -4,7 +4,7 @@ import { isPart, isSameInstance } from './copies.js'
 import { traitsOf } from './fingerprints.js'
 import { Matcher } from './matcher.js'
 import { findUnchanged, gapsBetween, withoutMoves, type Link } from './sequences.js'
-import { isSet, itemOf } from './shapes.js'
+import { shapeOf } from './shapes.js'
 
 /** Indexes of earlier rows, and of the later rows that stand in their place. */
 export type Run = [earlier: number[], later: number[]]
@@ -24,31 +24,31 @@ export function sourcesOf(
   after: readonly unknown[],
   list: Field | undefined,
 ): Map<number | undefined, number> {
-  return new Map(pairRows(before, after, list).pairs.map((to, from) => [to, from]))
+  return new Map(pairRows(before, after, shapeOf(list)).pairs.map((to, from) => [to, from]))
 }
 
 /** Works out which row of an earlier list each row of a later one is. */
 export function pairRows(
   before: readonly unknown[],
   after: readonly unknown[],
-  list: Field | undefined,
+  { item, isSet }: { readonly item: Field | undefined; readonly isSet: boolean },
 ): Pairing {
   const isInPlace = (row: unknown, index: number): boolean =>
     row === after[index] || isSameInstance(row, after[index])
   if (before.length === after.length && before.every(isInPlace))
     return { pairs: [...before.keys()], rewrites: [], byPosition: [] }
 
-  const matcher = new Matcher(before, after, itemOf(list))
+  const matcher = new Matcher(before, after, item)
   const { pairs } = matcher
   matcher.byInstance()
   // Whoever kept some instances would have kept an edited row's too, so another object is a new row.
   const keepsInstances = isSameInstance(before, after) || matcher.earlier.size < before.length
   const isReplaced = (from: number): boolean => keepsInstances && isPart(before[from])
   matcher.byKey()
-  if (isSet(list)) matcher.byContents('inOrder')
+  if (isSet) matcher.byContents('inOrder')
   else pairUnchanged(matcher, before, after)
   const pairing: Pairing = { pairs, rewrites: [], byPosition: [] }
-  if (isSet(list)) return pairing
+  if (isSet) return pairing
 
   const isDoubtful = findDoubts(matcher, before, after)
   for (const [earlier, later] of findChangedRuns(matcher, after.length)) {

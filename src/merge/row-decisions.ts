@@ -23,14 +23,17 @@ export class RowDecisions {
     private readonly decide: (isClash: boolean, index?: number) => Decision,
   ) {
     const { byRow } = this
-    for (const row of rows.contested) byRow.set(row, this.decideLot(true))
+    for (const row of rows.contested) {
+      const lot = this.decideLot(true)
+      byRow.set(row, lot === 'open' && rows.standsAlone(row) ? decide(true, row.mine) : lot)
+    }
     for (const row of [...rows.base, ...rows.theirs]) {
       const isAdded = row.base === undefined && row.mine === undefined
       const isRemoved = row.theirs === undefined && row.mine !== undefined
       if (byRow.has(row) || !(isAdded || isRemoved)) continue
       byRow.set(
         row,
-        this.standsAlone(row)
+        rows.standsAlone(row)
           ? decide(rows.isEdited(row, 'mine'), row.mine)
           : this.decideLot(false),
       )
@@ -53,10 +56,6 @@ export class RowDecisions {
     return this.byRow.get(row)
   }
 
-  standsAlone(row: Row): boolean {
-    return row.theirs === undefined && row.mine !== undefined && this.rows.hasKey(row)
-  }
-
   /** The rows of the merged list. */
   merged(): Row[] {
     return this.arrange('mine', (row) => this.on(row) === 'theirs', this.order === 'theirs')
@@ -64,8 +63,11 @@ export class RowDecisions {
 
   /** The same, had the conflict at the list gone their way. */
   mergedTheirWay(): Row[] {
+    const { rows } = this
     const takes = (row: Row): boolean =>
-      this.standsAlone(row) ? this.on(row) === 'theirs' : this.byRow.has(row)
+      rows.standsAlone(row) && !rows.contested.has(row)
+        ? this.on(row) === 'theirs'
+        : this.byRow.has(row)
     return this.arrange('mine', takes, this.order !== undefined)
   }
 

@@ -1,11 +1,11 @@
 import type { Field } from '../internal.js'
 import { addToGroup } from '../utils/values.js'
 import { isEditedSince, type CompareOptions } from './compare.js'
-import { DISPUTED, instanceOf, tokenOf, type BaseList } from './copies.js'
+import { DISPUTED, instanceOf, isPart, tokenOf, type BaseList, type ListDispute } from './copies.js'
 import { fingerprintOf } from './fingerprints.js'
 import { Matcher } from './matcher.js'
 import { pairRows, type Pairing } from './pairing.js'
-import { definitionIn, isSet, itemOf, keyIn } from './shapes.js'
+import { allowsSize, definitionIn, isSet, itemOf, keyIn, shapeOf } from './shapes.js'
 
 /** One row of a list, by its index in each version that has it. */
 export interface Row {
@@ -37,14 +37,18 @@ export class Rows {
     private readonly lists: Versions<BaseList>,
     private readonly list: Field | undefined,
     private readonly options: CompareOptions,
+    private isEitherOr = false,
   ) {
+    this.isEitherOr ||= Boolean(lists.base[DISPUTED]?.isEitherOr)
     this.item = itemOf(list)
     const pairings = {
-      mine: pairRows(lists.base, lists.mine, list),
-      theirs: pairRows(lists.base, lists.theirs, list),
+      mine: pairRows(lists.base, lists.mine, shapeOf(list)),
+      theirs: pairRows(lists.base, lists.theirs, shapeOf(list)),
     }
     for (const [side, other] of SIDES) this.pairSameEdits(pairings, side, other)
     for (const [side, other] of SIDES) this.unpairAdditions(pairings, side, other)
+    const dropped = this.findDroppedValues(pairings)
+    for (const from of dropped) pairings.theirs.pairs[from] = undefined
     this.base = lists.base.map((_, base) => ({
       base,
       mine: pairings.mine.pairs[base],
@@ -54,7 +58,8 @@ export class Rows {
     this.mine = this.rowsOf('mine')
     this.theirs = this.rowsOf('theirs')
     this.joinSameAdditions()
-    this.findContested(pairings)
+    this.findContested(pairings, dropped)
+    this.contestChoiceOfRows()
   }
 
   /** Whether a side has a row of the base, and has changed it. To give a new row its key is no change. */
@@ -70,17 +75,25 @@ export class Rows {
     return isEditedSince(now, before, item, { ...options, isTheirs, hasEdits })
   }
 
-  hasKey({ base }: Row): boolean {
+  /** Whether their removal of a row can be decided by itself, and not only with the list's other rows. */
+  standsAlone(row: Row): boolean {
+    if (has(row, 'theirs') || !has(row, 'mine') || !this.hasKey(row)) return false
+    if (!this.contested.has(row)) return true
+    return this.isEdited(row, 'mine') && allowsSize(this.list, this.mine.length - 1)
+  }
+
+  private hasKey({ base }: Row): boolean {
     return base !== undefined && keyIn(this.lists.base[base], this.item) !== undefined
   }
 
-  /** My rows that are contested, or may stand in for one that is. A row that I add later is no part of that. */
-  disputed(): ReadonlySet<unknown> {
+  /** What the next merge must know of a conflict at the list. */
+  toDispute(): ListDispute {
     const own = this.mine.filter((row) => row.base === undefined || this.contested.has(row))
-    return this.lists.base[DISPUTED] ?? new Set(own.map((row) => this.identityOf(row)))
+    const rows = this.lists.base[DISPUTED]?.rows ?? new Set(own.map((row) => this.nameOf(row)))
+    return { rows, isEitherOr: this.isEitherOr }
   }
 
-  private identityOf({ mine = -1 }: Row): unknown {
+  private nameOf({ mine = -1 }: Row): unknown {
     return instanceOf(this.lists.mine[mine]) ?? fingerprintOf(this.lists.mine[mine])
   }
 
@@ -114,6 +127,25 @@ export class Rows {
     )
     for (const from of byPosition)
       if (added.has(fingerprintOf(this.lists[side][pairs[from] ?? -1]))) pairs[from] = undefined
+  }
+
+  /**
+   * The primitives that I have taken out and they have replaced. We have both removed those, and
+   * what they have put there is an addition. Where values repeat, only places count.
+   */
+  private findDroppedValues({ mine, theirs }: Record<Side, Pairing>): Set<number> {
+    const runs = [
+      ...theirs.byPosition.map((from) => [from]),
+      ...theirs.rewrites.map(([run]) => run),
+    ]
+    const replaced = new Set(mine.rewrites.flatMap(([run]) => run))
+    const isDropped = (from: number): boolean =>
+      mine.pairs[from] === undefined && !replaced.has(from)
+    const dropped = runs.filter((run) => run.every(isDropped)).flat()
+    const { base } = this.lists
+    const areNames = (): boolean =>
+      !base.some(isPart) && new Set(base.map((value) => fingerprintOf(value))).size === base.length
+    return new Set(dropped.length > 0 && areNames() ? dropped : [])
   }
 
   /**
@@ -166,15 +198,16 @@ export class Rows {
     })
   }
 
-  private findContested(pairings: Record<Side, Pairing>): void {
+  private findContested(pairings: Record<Side, Pairing>, dropped: ReadonlySet<number>): void {
     const { contested } = this
-    const known = this.lists.base[DISPUTED]
+    const known = this.lists.base[DISPUTED]?.rows
     const isInDispute = (row: Row): boolean =>
-      !known || row.mine === undefined || known.has(this.identityOf(row))
+      !known || row.mine === undefined || known.has(this.nameOf(row))
     const runsWith = new Map<Row, Set<Row>[]>()
     for (const [side, other] of SIDES) {
       for (const [earlier, later] of pairings[side].rewrites) {
         const gone = earlier
+          .filter((from) => !dropped.has(from))
           .map((from) => this.base[from]!)
           .filter((row) => row[side] === undefined)
         const added = later
@@ -203,6 +236,29 @@ export class Rows {
       }
     }
   }
+
+  /** Where the list cannot take both sides' additions and removals, they all clash, so that theirs can be taken. */
+  private contestChoiceOfRows(): void {
+    const { base, mine, theirs, list } = this
+    if (!this.isEitherOr && shapeOf(list).bounds.length === 0) return
+    const unshared = [...base, ...mine, ...theirs].filter(
+      (row) => (row.mine === undefined) !== (row.theirs === undefined),
+    )
+    const theirChanges = new Set(unshared.filter((row) => !has(row, 'mine') === !has(row, 'base')))
+    const added = [...theirChanges].filter((row) => has(row, 'theirs')).length
+    const removed = [...theirChanges].filter((row) => has(row, 'mine'))
+    const least = mine.length + added - removed.length
+    // A removed row that I have edited stays until its own conflict is resolved.
+    const most = least + removed.filter((row) => this.isEdited(row, 'mine')).length
+    const fits = (size: number): boolean => allowsSize(list, size)
+    const isOverBounds = fits(mine.length) && fits(theirs.length) && !(fits(least) && fits(most))
+    if (isOverBounds || (this.isEitherOr && unshared.some((row) => !theirChanges.has(row))))
+      if (theirChanges.size > 0) for (const row of unshared) this.contested.add(row)
+  }
+}
+
+function has(row: Row, version: keyof Row): boolean {
+  return row[version] !== undefined
 }
 
 export function isEverywhere({ base, mine, theirs }: Row): boolean {

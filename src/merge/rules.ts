@@ -1,4 +1,5 @@
 import type { Field } from '../internal.js'
+import { isArray } from '../utils/values.js'
 import { idOf } from './conflicts.js'
 import { merge, type MergeOptions, type MergeResult, type Sides } from './merge.js'
 
@@ -20,23 +21,31 @@ export function mergeAllWithinRules(
   merges: readonly { sides: Sides; field: Field | undefined; options: MergeOptions }[],
   isValid: (merged: unknown[]) => boolean,
 ): MergeResult[] {
-  const mergeIf = (takes: (change: string) => unknown): MergeResult[] =>
+  /** Their rows take the place of mine in the lists that are `eitherOr`, and so clash with them. */
+  const mergeIf = (
+    takes: (change: string, isClash: boolean) => unknown,
+    eitherOr: string[] = [],
+  ): MergeResult[] =>
     merges.map(({ sides, field, options }, index) =>
       merge(sides, field, {
         ...options,
-        decide: (path, isClash) => (!isClash && takes(idOf([index, ...path])) ? 'theirs' : 'open'),
+        decide: (path, isClash) => (takes(idOf([index, ...path]), isClash) ? 'theirs' : 'open'),
+        isEitherOr: (path) => eitherOr.length > 0 && eitherOr.includes(idOf([index, ...path])),
       }),
     )
+  const areValid = (results: MergeResult[]): boolean => isValid(results.map(({ merged }) => merged))
 
   const held = new Set<string>()
-  mergeIf((change) => held.add(change))
+  mergeIf((change, isClash) => !isClash && held.add(change))
+  const isFree = (change: string, isClash: boolean): boolean => !isClash && !held.has(change)
 
   let trials = 0
   const tryToTake = (changes: string[]): boolean => {
     if (changes.length === 0 || ++trials > MAX_TRIALS) return false
     const tried = new Set(changes)
-    const results = mergeIf((change) => tried.has(change) || !held.has(change))
-    const isTaken = isValid(results.map(({ merged }) => merged))
+    const isTaken = areValid(
+      mergeIf((change, isClash) => !isClash && (tried.has(change) || !held.has(change))),
+    )
     if (isTaken) for (const change of changes) held.delete(change)
     return isTaken
   }
@@ -55,7 +64,18 @@ export function mergeAllWithinRules(
   }
   while (held.size > 1 && takeAnyGroup());
 
-  return mergeIf((change) => !held.has(change))
+  // Rows that a rule has held back cannot be taken beside mine, but perhaps in their place.
+  const results = mergeIf(isFree)
+  const fitsInstead = (list: string): boolean =>
+    held.has(list) &&
+    ++trials <= MAX_TRIALS &&
+    areValid(mergeIf((change, isClash) => change === list || isFree(change, isClash), [list]))
+  const eitherOr = results
+    .flatMap(({ conflicts }, index) =>
+      conflicts.flatMap(({ path, mine }) => (isArray(mine) ? idOf([index, ...path]) : [])),
+    )
+    .filter(fitsInstead)
+  return eitherOr.length > 0 ? mergeIf(isFree, eitherOr) : results
 }
 
 /** All but one, each one, and each two. */

@@ -1,12 +1,23 @@
 import type { Key } from '../errors/issue.js'
 import { isVariant, type VariantType } from '../field-types/variant.js'
-import { findDefinition, findModel, identityOf, type Definition, type Field } from '../internal.js'
-import { getOwn, isArray, isNullish, isPlainObject } from '../utils/values.js'
+import {
+  findDefinition,
+  findModel,
+  identityOf,
+  keyIdOf,
+  nodeOf,
+  peek,
+  type KeyId,
+  type Constraint,
+  type Definition,
+  type Field,
+} from '../internal.js'
+import { getOwn, isArray, isPlainObject } from '../utils/values.js'
 import { alternativesOf, choicesOf } from '../validation/paths.js'
-import { copiedClassOf, isOmitted, isPart, type Part } from './copies.js'
+import { copiedClassOf, detach, isOmitted, isPart } from './copies.js'
 import { textOf } from './fingerprints.js'
 
-/* What the schema says of a part of a copy. Nothing here relies on the data being valid. */
+/* What the schema says of a part of a copy, or of a live model. Nothing here relies on the data being valid. */
 
 /** What a field may hold, through any union, variant or lazy type. */
 interface Shape {
@@ -15,6 +26,8 @@ interface Shape {
   readonly item: Field | undefined
   readonly entry: Field | undefined
   readonly isSet: boolean
+  /** The bounds on the size of its list or map. */
+  readonly bounds: Constraint[]
   /** Whether a converter stands between its values and their JSON. */
   readonly isConverted: boolean
   readonly hasFallback: boolean
@@ -26,9 +39,12 @@ const UNTYPED: Shape = {
   item: undefined,
   entry: undefined,
   isSet: false,
+  bounds: [],
   isConverted: false,
   hasFallback: false,
 }
+
+const BOUNDS = ['min', 'max', 'gt', 'lt']
 
 const shapes = new WeakMap<Field, Shape>()
 
@@ -44,6 +60,9 @@ export function shapeOf(field: Field | undefined): Shape {
     item: types.find(({ item }) => item)?.item,
     entry: types.find(({ entry }) => entry)?.entry,
     isSet: types.some(({ isUnique }) => isUnique),
+    bounds: alternatives
+      .filter((layer) => choicesOf(layer).some(({ type }) => type.item ?? type.entry))
+      .flatMap(({ constraints }) => constraints.filter(({ code }) => BOUNDS.includes(code))),
     isConverted: alternatives.some(({ json }) => json.read || json.write),
     hasFallback: alternatives.some(({ options }) => options.fallback !== undefined),
   }
@@ -78,32 +97,71 @@ export function isSet(list: Field | undefined): boolean {
   return shapeOf(list).isSet
 }
 
+/** Whether the field's list or map may have this many items. A bound takes a number for its own measure. */
+export function allowsSize(field: Field | undefined, size: number): boolean {
+  return shapeOf(field).bounds.every((bound) => !bound.check(size))
+}
+
 export function keyNameIn(part: unknown, field: Field | undefined): string | undefined {
   return definitionIn(part, field)?.keyField?.key
 }
 
-/** A model's key as text, since a form gives `'7'` for `7`. */
-export function keyIn(part: unknown, field: Field | undefined): string | undefined {
-  const name = keyNameIn(part, field)
-  const isSaid = name !== undefined && isPlainObject(part) && !isOmitted(part, name)
-  const key = isSaid ? getOwn(part, name) : identityOf(findModel(part))
-  return isNullish(key) || key === '' ? undefined : textOf(key)
+/** The id of a model's key, if it has one. */
+export function keyIn(value: unknown, field: Field | undefined): KeyId | undefined {
+  const keyField = definitionIn(value, field)?.keyField
+  if (!keyField || !isPlainObject(value)) return identityOf(findModel(value))
+  const key = getOwn(value, keyField.key)
+  return key === '' || isOmitted(value, keyField.key) ? undefined : keyIdOf(detach(key), keyField)
 }
 
-/** Names the member of a variant or union that a part is of, where there is a choice and it is known. */
-export function memberIn(part: unknown, field: Field | undefined): string | undefined {
+/** The class among whose instances a model's key counts: the one that the field names, for a subclass too. */
+export function entityClassOf(value: unknown, field: Field | undefined): Definition | undefined {
+  const own = findModel(value)?.definition ?? definitionIn(value, field)
+  const { models } = shapeOf(field)
+  return own && (models.find((model) => model.keyField && isKindOf(own, model)) ?? own)
+}
+
+/** What is equal for two models just if they are the same entity: their class, variant member and key. */
+export function entityIdOf(value: unknown, field: Field | undefined): string | undefined {
+  const key = keyIn(value, field)
+  const definition = key === undefined ? undefined : entityClassOf(value, field)
+  return definition && `${serialOf(definition)} ${tagIn(value, field) ?? ''} ${key}`
+}
+
+const serials = new WeakMap<object, number>()
+let lastSerial = 0
+
+/** A number that stands for an object in a text. */
+export function serialOf(object: object): number {
+  if (!serials.has(object)) serials.set(object, ++lastSerial)
+  return serials.get(object)! // It has just been set.
+}
+
+function tagIn(value: unknown, field: Field | undefined): string | undefined {
+  const { variant } = shapeOf(field)
+  if (!variant) return undefined
+  const model = findModel(value)
+  return textOf(model ? peek(model, variant.tag) : isPart(value) && getOwn(value, variant.tag))
+}
+
+/** Names the member of a variant or union that a model is of, where there is a choice and it is known. */
+function memberIn(value: object, field: Field | undefined): unknown {
   const { variant, models } = shapeOf(field)
-  if (!isPlainObject(part)) return undefined
-  if (variant) return textOf(getOwn(part, variant.tag))
-  const copied = models.length > 1 && copiedClassOf(part)
-  return copied ? String(models.findIndex((model) => isKindOf(copied, model))) : undefined
+  if (isArray(value)) return undefined
+  if (variant) return tagIn(value, field)
+  const own = models.length > 1 && (findModel(value)?.definition ?? copiedClassOf(value))
+  return own ? models.findIndex((model) => isKindOf(own, model)) : undefined
 }
 
 /** Whether two values are both lists, or objects that are not two members of a variant or union. */
-export function isSameKind(a: unknown, b: unknown, field: Field | undefined): a is Part {
-  if (!isPart(a) || !isPart(b) || isArray(a) !== isArray(b)) return false
+export function isSameKind(a: unknown, b: unknown, field: Field | undefined): boolean {
+  if (!hasKeys(a) || !hasKeys(b) || isArray(a) !== isArray(b)) return false
   const [first, second] = [memberIn(a, field), memberIn(b, field)]
   return first === second || first === undefined || second === undefined
+}
+
+function hasKeys(value: unknown): value is object {
+  return isPart(value) || nodeOf(value) !== undefined
 }
 
 /** Whether `later` may be a version of `earlier`: of its kind, and with its key if that had one. */

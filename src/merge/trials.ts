@@ -1,12 +1,11 @@
 import { SmartModelError } from '../errors/error.js'
 import {
-  collectTouches,
+  assertRulesSince,
   edit,
-  findBrokenRules,
-  journal,
   rehearse,
   STORED,
   transact,
+  writeMark,
   type ModelNode,
 } from '../internal.js'
 import type { Part } from './copies.js'
@@ -16,12 +15,11 @@ import { buildCopy, writeCopy, type WriteOptions } from './write.js'
 
 /** Writes a model's copy, and throws at once if that breaks a rule, in a batch too. */
 export function writeValid(node: ModelNode, copy: unknown, options?: WriteOptions): void {
-  const start = journal.length
+  const mark = writeMark()
   transact(() => {
     // A model's copy is an object.
     edit(node, STORED, (admission) => writeCopy(node, copy as Part, admission, options))
-    const [broken] = findBrokenRules(collectTouches(journal.slice(start)), STORED)
-    if (broken) throw broken.toError()
+    assertRulesSince(mark)
   })
 }
 

@@ -1,6 +1,6 @@
 import {
   admitRoot,
-  assign,
+  clearAt,
   depthsAbove,
   fieldOf,
   holdersOf,
@@ -12,10 +12,9 @@ import {
   nodeOf,
   peek,
   peekAll,
+  putAt,
   RECORD,
-  RecordNode,
   REFUSED,
-  remove,
   STORED,
   untypedIn,
   type Admission,
@@ -90,14 +89,8 @@ class CopyWriter {
       const held = peek(node, key)
       const value = this.valueFor(getOwn(part, key), held, field)
       if (value === held) continue
-
-      if (node instanceof RecordNode) {
-        if (value === undefined) node.delete(key, admission)
-        else node.assign(key, value, admission)
-      } else if (node instanceof ModelNode) {
-        if (value === undefined && !node.definition.fields.has(key)) remove(node, key, admission)
-        else assign(node, key, value, admission)
-      }
+      if (value === undefined) clearAt(node, key, admission)
+      else putAt(node, key, value, admission)
     }
     admission.leave()
   }

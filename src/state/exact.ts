@@ -1,4 +1,4 @@
-import { collectTouches, findBrokenRules, isInTransaction, STORED, transact } from '../internal.js'
+import { assertRulesSince, isInTransaction, transact } from '../internal.js'
 
 /** A transaction whose broken rules always throw, where `exceptions` would have it vanish quietly. */
 export function transactExactly(work: () => void, onAccepted?: () => void, origin?: unknown): void {
@@ -6,8 +6,7 @@ export function transactExactly(work: () => void, onAccepted?: () => void, origi
   const isOutermost = !isInTransaction()
   transact(() => {
     work()
-    const [broken] = isOutermost ? findBrokenRules(collectTouches(), STORED) : []
-    if (broken) throw broken.toError()
+    if (isOutermost) assertRulesSince(0)
     onAccepted?.()
   }, origin)
 }

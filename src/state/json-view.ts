@@ -1,6 +1,6 @@
 import { failure } from '../errors/error.js'
 import {
-  assign,
+  clearAt,
   createAdmission,
   edit,
   entryFor,
@@ -14,14 +14,12 @@ import {
   nodeOf,
   PATCH,
   peek,
+  putAt,
   record,
   RecordNode,
-  REFUSED,
-  remove,
   STORED,
   takesUndeclared,
   untypedIn,
-  type Admission,
   type Field,
   type TreeNode,
 } from '../internal.js'
@@ -139,14 +137,10 @@ function writeAt({ node, key }: Place, change: Write): void {
   const exists = node instanceof ListNode ? Number(key) < node.size : peek(node, key) !== undefined
   if (change.op !== 'add' && !exists) throw patchError('the path leads nowhere')
 
-  const values = change.op === 'remove' ? [] : [toGiven(change.value, fieldOf(node.slotAt(key)))]
-
   edit(node, PATCH, (admission) => {
-    if (node instanceof ListNode)
-      spliceItem(node, Number(key), change.op === 'add' ? 0 : 1, values, admission)
-    else if (node instanceof RecordNode && values.length > 0) node.assign(key, values[0], admission)
-    else if (node instanceof RecordNode) node.delete(key, admission)
-    else if (node instanceof ModelNode) writeProperty(node, key, values, admission)
+    if (change.op === 'remove') return clearAt(node, key, admission)
+    const given = toGiven(change.value, fieldOf(node.slotAt(key)))
+    putAt(node, key, given, admission, change.op === 'add')
   })
 }
 
@@ -158,27 +152,4 @@ function toGiven({ json, stored }: Found, field: Field): unknown {
     field.layersFor(stored).some(({ type }) => findDefinition(type.Class)) &&
     !field.json.read
   return keepsInstance ? stored : json
-}
-
-function spliceItem(
-  list: ListNode,
-  index: number,
-  count: number,
-  values: unknown[],
-  admission: Admission,
-): void {
-  admission.key = index
-  const items = values.map((value) => list.item.admit(value, admission))
-  if (!items.includes(REFUSED)) list.replace(index, count, items, admission)
-}
-
-function writeProperty(
-  node: ModelNode,
-  key: string,
-  values: unknown[],
-  admission: Admission,
-): void {
-  // A declared field that leaves the JSON form is unset, and stays an own key.
-  if (values.length > 0 || node.definition.fields.has(key)) assign(node, key, values[0], admission)
-  else remove(node, key, admission)
 }

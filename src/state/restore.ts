@@ -4,13 +4,13 @@ import {
   buildModel,
   createAdmission,
   definitionOf,
-  journal,
   merge,
   modelOf,
   nodeOf,
   peekInside,
   SKIP_NOTHING,
   STORED,
+  writeMark,
   type Definition,
 } from '../internal.js'
 import { isArray, isObject, isPlainObject, mapValues } from '../utils/values.js'
@@ -45,7 +45,7 @@ export function restore(subject: unknown, from: unknown): unknown {
 function withModels(root: unknown, model: unknown, { whole, name }: Definition): unknown {
   // Only there to refuse cycles and the like, as for any other input.
   const walk = createAdmission(undefined, STORED, SKIP_NOTHING, name)
-  const isSettled = journal.length === 0
+  const isSettled = writeMark() === 0
 
   const inside = (data: unknown, live: unknown): unknown => {
     if (!(isArray(data) || isPlainObject(data)) || nodeOf(data)) return data

@@ -5,7 +5,6 @@ import {
   collectTouches,
   copyLeaf,
   fieldOf,
-  journal,
   ModelNode,
   modelOf,
   nodeOf,
@@ -13,6 +12,7 @@ import {
   remember,
   reportRead,
   SUBTREE,
+  writeMark,
   type Definition,
   type Memo,
   type Slot,
@@ -37,7 +37,7 @@ export function snapshot<M extends AnyModel>(model: M): Snapshot<M> {
   reportRead(node, SUBTREE)
   // Versions rise at commit, so what an open transaction has touched is neither reused nor kept.
   const unsettled =
-    journal.length > 0 ? new Set(collectTouches().map((touch) => touch.node)) : undefined
+    writeMark() > 0 ? new Set(collectTouches().map((touch) => touch.node)) : undefined
   return snapshotOf(node, unsettled) as Snapshot<M> // It has the shape of `$get()`.
 }
 

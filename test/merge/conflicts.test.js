@@ -215,7 +215,7 @@ describe('a change that breaks a rule together with mine', () => {
     expect([thing.body, conflicts()]).toEqual([
       'theirs',
       [
-        { path: ['tags'], mine: ['a', 'mine'], theirs: ['a', 'mine', 'theirs'] },
+        { path: ['tags'], mine: ['a', 'mine'], theirs: ['a', 'theirs'] },
         { path: ['limit'], mine: 9, theirs: 2 },
       ],
     ])

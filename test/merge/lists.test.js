@@ -48,6 +48,10 @@ describe('primitives', () => {
     ['88088', '88084', '80888', '80884'],
     ['', 'm', 't', 'mt'],
     ['ab', '', 'abt', 't'],
+    ['ab', 'a', 'ac', 'ac'],
+    ['abc', 'ac', 'aXYc', 'aXYc'],
+    ['abcd', 'ad', 'aXd', 'aXd'],
+    ['abc', 'mac', 'aTc', 'maTc'],
   ])('%j, made %j here and %j there, becomes %j', async (base, mine, theirs, expected) => {
     const { letters, conflicts } = await mergeLetters(base, mine, theirs)
     expect([letters(), conflicts()]).toEqual([expected, []])
@@ -57,7 +61,7 @@ describe('primitives', () => {
     ['abc', 'aMc', 'aTc', ['tags', 1], 'aMc', 'aTc'],
     ['abc', 'xaMc', 'aTcy', ['tags', 2], 'xaMcy', 'xaTcy'],
     ['88088', '84088', '80888', ['tags', 1], '84888', '80888'],
-    ['ab', 'a', 'ac', ['tags'], 'a', 'ac'],
+    ['8808', '880', '8804', ['tags'], '880', '8804'],
     ['abc', 'aMc', 'ac', ['tags'], 'aMc', 'ac'],
     ['abc', 'aMc', 'aXYct', ['tags'], 'aMct', 'aXYct'],
     ['abc', 'maMNc', 'aTc', ['tags'], 'maMNc', 'maTc'],
