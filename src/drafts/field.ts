@@ -8,7 +8,7 @@ import type { DraftState } from './draft-state.js'
 export interface DraftField<Value = unknown, Input = unknown> {
   /** The path, with dots. */
   readonly name: string
-  /** What was typed, or else the model's value. Unset, it is `''`; for a boolean `false`, and for a file `null`. */
+  /** What was typed, or else the model's value. Unset text is `''`, a boolean `false`, and a choice, date or file `null`. */
   readonly value: Value
   /** The sentence to show, once the field was left or a submit was tried. */
   readonly error: string | undefined
@@ -66,11 +66,15 @@ function trackPath(values: unknown, keys: string[]): void {
   }, values)
 }
 
+/** A text input is emptied by `''`, and a UI kit's select, date picker or file input by `null`. */
 function emptyValueOf(field: Field | undefined): unknown {
-  const types = field ? choicesOf(field).map(({ type }) => type) : []
+  if (!field) return ''
   if (isListField(field)) return []
-  if (types.length > 0 && types.every(({ Class }) => Class === Boolean)) return false
-  return types.some(({ Class, coerce }) => Class && !coerce && Class !== Date) ? null : ''
+  const choices = choicesOf(field)
+  if (choices.every(({ type }) => type.Class === Boolean)) return false
+  const isPicked = ({ type: { Class, coerce }, options }: Field): boolean =>
+    Boolean(options.oneOf) || Class === Date || Boolean(Class && !coerce)
+  return [field, ...choices].some(isPicked) ? null : ''
 }
 
 function targetOf(given: unknown, field: Field | undefined): Target | undefined {

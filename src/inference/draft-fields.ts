@@ -74,7 +74,7 @@ type TextFor<T> = T extends string | boolean
 /** What a control shows for an unset leaf. */
 type Empty<T> = T extends boolean | readonly unknown[] | Record<string, unknown>
   ? never
-  : T extends string | number | bigint | Date | { href: string }
+  : string extends T | Exclude<TextFor<T>, T extends Date ? string : never>
     ? ''
     : null
 
