@@ -10,6 +10,7 @@ import {
   type Settings,
 } from '../schema/settings.js'
 import { BRAND, explainImpostor, OTHER_COPY, schemaError } from '../schema/value-type.js'
+import type { Listener } from '../tree/contracts.js'
 import { edit } from '../tree/edit.js'
 import { isEqual, mapContents, toPlain } from '../tree/plain.js'
 import { APP, PAYLOAD } from '../tree/routes.js'
@@ -28,7 +29,7 @@ import { merge } from './merge.js'
 import { findModel, type ModelNode } from './model-node.js'
 import { compileModelType } from './model-type.js'
 import { check, parse } from './parse.js'
-import { subscribe, type RuntimeListener, type SubscribeOptions } from './subscribe.js'
+import { subscribe, type SubscribeOptions } from './subscribe.js'
 
 interface MergeOptions {
   json?: boolean
@@ -154,13 +155,12 @@ export class SmartModel {
   }
 
   $subscribe(
-    ...args:
-      [RuntimeListener, SubscribeOptions?] | [string | Key[], RuntimeListener, SubscribeOptions?]
+    ...args: [Listener, SubscribeOptions?] | [string | Key[], Listener, SubscribeOptions?]
   ): () => void {
     // The first argument tells the two forms apart, which TypeScript does not see for tuples.
     const [path, listener, options] = (
       typeof args[0] === 'function' ? [undefined, ...args] : args
-    ) as [string | Key[] | undefined, RuntimeListener?, SubscribeOptions?]
+    ) as [string | Key[] | undefined, Listener?, SubscribeOptions?]
     return subscribe(modelOf(this), path, listener, options ?? {})
   }
 

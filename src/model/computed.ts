@@ -8,6 +8,7 @@ import { enteredModels, inside } from './hooks.js'
 
 /** A computed's last result. It stands for as long as what it read is as it was. */
 export class CachedComputed implements Memo {
+  readonly ignoresLeaves = true
   private value: unknown = undefined
   private reads: Reads | undefined = undefined
   /** The count of all writes when the reads were last found current. */
@@ -69,7 +70,7 @@ export function defineComputed(prototype: object, key: string, compute: Compute)
   Object.defineProperty(prototype, key, { configurable: true, get })
 }
 
-export function cachedIn({ extras }: TreeNode, name: unknown): CachedComputed | undefined {
+export function cachedIn({ extras }: TreeNode, name: string | object): CachedComputed | undefined {
   return extras?.memos?.get(name) as CachedComputed | undefined // No other memo has such a name.
 }
 

@@ -54,7 +54,7 @@ export function fire(node: Owner, hook: Hook | undefined, ...args: unknown[]): u
 
 /** For the hooks of a write. An effect that writes does not depend on what they read. */
 export function fireAside(node: Owner, hook: Hook | undefined, ...args: unknown[]): unknown {
-  return hook && aside(() => fire(node, hook, ...args), undefined)
+  return hook && aside(() => fire(node, hook, ...args))
 }
 
 /** A hook's answer replaces the value, unless it is `undefined`. `null` is an answer. */

@@ -19,32 +19,48 @@ export function fitsType(limit: Limit, type: ValueType): boolean {
   )
 }
 
-export function bound(code: BoundCode, limit: Limit, type: ValueType): Constraint {
-  const isUpper = code === 'max' || code === 'lt'
-  const isInclusive = code === 'min' || code === 'max'
-  // `<` and `>` order numbers, BigInts and Dates exactly, in any mix.
-  const edge = type.compare ? 0 : (limit as number)
-  const allows = (amount: number): boolean =>
-    amount < edge ? isUpper : amount > edge ? !isUpper : isInclusive
+/** A class, so that the engine can inline `check` where a quick check calls it. */
+export class Bound implements Constraint {
+  private readonly isUpper: boolean
+  private readonly isInclusive: boolean
+  private readonly compare: ValueType['compare']
+  private readonly edge: number
 
-  const judge = (value: unknown): Fault | undefined => {
-    const { amount, unit } = type.compare ? { amount: value } : measure(value)
-    if (amount === undefined || allows(type.compare?.(value, limit) ?? (amount as number)))
+  constructor(
+    readonly code: BoundCode,
+    readonly limit: Limit,
+    type: ValueType,
+  ) {
+    this.isUpper = code === 'max' || code === 'lt'
+    this.isInclusive = code === 'min' || code === 'max'
+    this.compare = type.compare
+    // `<` and `>` order numbers, BigInts and Dates exactly, in any mix.
+    this.edge = type.compare ? 0 : (limit as number)
+  }
+
+  check(value: unknown): Fault | undefined {
+    if (this.compare) return this.judge(value)
+    if (typeof value === 'number' && this.allows(value)) return undefined
+    // A character takes one or two units, so only text near the limit has to be counted.
+    if (typeof value === 'string' && this.allows(this.isUpper ? value.length : value.length >> 1))
+      return undefined
+    return this.judge(value)
+  }
+
+  private allows(amount: number): boolean {
+    return amount < this.edge ? this.isUpper : amount > this.edge ? !this.isUpper : this.isInclusive
+  }
+
+  private judge(value: unknown): Fault | undefined {
+    const { code, limit, compare } = this
+    const { amount, unit } = compare ? { amount: value } : measure(value)
+    if (amount === undefined || this.allows(compare?.(value, limit) ?? (amount as number)))
       return undefined
     const expected = `${BOUNDS[code]} ${formatParam(limit)}${unit ? ` ${unit}` : ''}`
     const got = typeof amount === 'string' ? '' : `, got ${formatParam(amount)}`
     const params = unit ? { [code]: limit, unit } : { [code]: limit }
     return { code, detail: `breaks ${code}: expected ${expected}${got}`, params }
   }
-
-  const check = (value: unknown): Fault | undefined => {
-    if (typeof value === 'number' && allows(value)) return undefined
-    // A character takes one or two units, so only text near the limit has to be counted.
-    if (typeof value === 'string' && allows(isUpper ? value.length : value.length >> 1))
-      return undefined
-    return judge(value)
-  }
-  return { code, limit, check: type.compare ? judge : check }
 }
 
 function measure(value: unknown): { amount?: unknown; unit?: string } {

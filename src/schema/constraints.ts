@@ -2,7 +2,7 @@ import type { Fault } from '../errors/issue.js'
 import { formatParam } from '../errors/messages.js'
 import { shown } from '../tree/reference.js'
 import { isArray, isSame, isThenable } from '../utils/values.js'
-import { bound, fitsType } from './bounds.js'
+import { Bound, fitsType } from './bounds.js'
 import type { Constraint, Site, ValueType } from './contracts.js'
 import { checkFunctions, type FieldOptions } from './options.js'
 import { failAt } from './value-type.js'
@@ -20,7 +20,7 @@ export function compileConstraints(
     const limit = options[code]
     if (limit === undefined) continue
     if (!fitsType(limit, type)) fail(`"${code}" is no bound for ${type.name}`)
-    constraints.push(bound(code, limit, type))
+    constraints.push(new Bound(code, limit, type))
   }
   if ((match ?? oneOf) && (type.item ?? type.entry)) {
     fail('"match" and "oneOf" are for single values: give the items a type with defineType')

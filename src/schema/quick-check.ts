@@ -1,6 +1,6 @@
 import { isObject } from '../utils/values.js'
 import { takesNull } from './checking.js'
-import type { Field } from './contracts.js'
+import type { Constraint, Field, ValueType } from './contracts.js'
 import { reviveDate } from './leaf-types.js'
 import { isBlank } from './settings.js'
 
@@ -10,31 +10,34 @@ import { isBlank } from './settings.js'
  * refuses: whatever it does not take goes through the steps, which also word the issue.
  */
 
-export function compileQuickCheck(field: Field): Field['admitOrdinary'] {
-  const { type, site } = field
-  if (runsUserCode(field)) return takeNothing
-  const holds = type.holds.bind(type)
-  const coerce = site.coerce ? type.coerce?.bind(type) : undefined
-  const constraints = field.constraints.filter(({ isForChanges }) => !isForChanges)
-  const isDate = type.Class === Date
-  const isNullable = takesNull(field)
+export class QuickCheck {
+  private readonly holds: ValueType['holds']
+  private readonly coerce: ValueType['coerce']
+  private readonly constraints: readonly Constraint[]
+  private readonly isDate: boolean
+  private readonly takesNull: boolean
 
-  return (given) => {
-    if (isBlank(given)) return given === null && isNullable ? null : undefined
-    if (isObject(given) && !isDate) return undefined
-    if (coerce && coerce(given) !== given) return undefined
-    const value = isDate ? reviveDate(given) : given
-    if (!holds(value)) return undefined
-    for (const constraint of constraints) if (constraint.check(value)) return undefined
+  constructor(field: Field) {
+    const { type, site, constraints } = field
+    this.holds = type.holds
+    this.coerce = site.coerce ? type.coerce : undefined
+    this.constraints = constraints.filter(({ isForChanges }) => !isForChanges)
+    this.isDate = type.Class === Date
+    this.takesNull = takesNull(field)
+  }
+
+  /** What the steps would store, or `undefined`. */
+  admit(given: unknown): unknown {
+    if (isBlank(given)) return given === null && this.takesNull ? null : undefined
+    if (this.coerce && this.coerce(given) !== given) return undefined
+    const value = this.isDate ? reviveDate(given) : isObject(given) ? undefined : given
+    if (!this.holds(value)) return undefined
+    for (const constraint of this.constraints) if (constraint.check(value)) return undefined
     return value
   }
 }
 
-function takeNothing(): undefined {
-  return undefined
-}
-
-function runsUserCode({ type, options, constraints, json, hasOwnEmpty }: Field): boolean {
+export function runsUserCode({ type, options, constraints, json, hasOwnEmpty }: Field): boolean {
   return (
     !type.isBuiltIn ||
     hasOwnEmpty ||

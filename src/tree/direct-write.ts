@@ -1,58 +1,74 @@
 import type { Key } from '../errors/issue.js'
-import type { Change, Entry, TreeNode } from './contracts.js'
+import type { Change, Entry, TreeNode, Watch } from './contracts.js'
 import { tellAncestors } from './edit.js'
-import { countWrite, record } from './journal.js'
-import { keyInParent, parentOf, soleLinkOf } from './links.js'
-import { beginDelivery, finishDelivery } from './queue.js'
+import { countWrite, record, takeEntries } from './journal.js'
+import { keyInSoleParent, soleParentOf } from './links.js'
+import { beginDelivery, enqueue, finishDelivery, keepError } from './queue.js'
+import { settleAlone } from './settle.js'
 import { collectTouches } from './touch.js'
 import { aside, observers } from './tracking.js'
 import { commit, isInTransaction, transact } from './transaction.js'
+import { firstWatchOf } from './watchers.js'
 
 /*
  * The direct write. A leaf that has passed its checks, with no open transaction and no rule or hook
  * above it, can never be rolled back. So it is stored at once, with no admission and no journal.
+ * Where only listeners to whole models hear of it, it needs no touches either.
  */
 
-/** One node on the way from a written key up to the root, with the key that leads down again. */
-interface Step {
-  readonly node: TreeNode
-  readonly key: Key
-  above: Step | undefined
-}
+/** What a direct write meets on the way up, besides listeners to whole models. */
+type Meets = 'nothing' | 'watchers' | 'rules'
 
 /** Stores an admitted leaf over another in a model, or at the end of a list. */
 export function writeLeaf(node: TreeNode, key: Key, before: unknown, after: unknown): void {
-  const way = directWayUp(node, key)
-  if (!way) return writeInTransaction(entryOf(node, key, before, after))
-  if (typeof key === 'string') node.target[key] = after
-  else (node as TreeNode<unknown[]>).target.push(after) // Only a list has numbers for keys.
-  countWrite()
+  const meets = meetsIfDirect(node, key)
+  if (!meets) return writeInTransaction(entryOf(node, key, before, after))
+  if (meets !== 'rules') store(node, key, after)
+  else if (!storeWithinRules(entryOf(node, key, before, after), key)) return
 
-  if (needsTouches(way)) {
-    const entries = [entryOf(node, key, before, after)]
-    commit(collectTouches(entries), entries)
-  } else {
-    tellSubscribers(way, before, after)
-  }
+  if (meets === 'watchers') commitAlone(entryOf(node, key, before, after))
+  else tellListeners(node, key, before, after)
 }
 
 /**
- * The one test of whether a write is direct: no transaction is open, and each node up to the root
- * has one holder and does not guard the key. Gives the way up, or `undefined`.
+ * The one test of whether a write is direct, which gives `undefined` if it is not. No transaction is
+ * open, and each node up to the root is in one place, has no hook, and none has rules if any has watchers.
  */
-function directWayUp(node: TreeNode, key: Key): Step | undefined {
+function meetsIfDirect(written: TreeNode, key: Key): Meets | undefined {
   if (isInTransaction()) return undefined
-  const first: Step = { node, key, above: undefined }
-  for (let step = first; !step.node.guards(step.key);) {
-    const child = step.node
-    if (!child.parent && !child.extras?.links?.size) return first
-    const weakLink = child.parent ? undefined : soleLinkOf(child)
-    const parent = weakLink ? parentOf(weakLink) : child.parent
-    if (!parent) break
-    const keyAbove = keyInParent(child, parent, weakLink ?? child)
-    step = step.above = { node: parent, key: keyAbove, above: undefined }
+  let hasWatchers = needsTouch(written) || (written.tracked !== undefined && observers.length > 0)
+  let hasRules = written.needsRecheck && written.hasRulesFor(key)
+  let node = written
+  for (let parent; (parent = soleParentOf(node)); node = parent) {
+    if (parent.hearsChanges) return undefined
+    hasRules ||= parent.needsRecheck && parent.hasRulesFor(keyInSoleParent(node, parent))
+    hasWatchers ||= needsTouch(parent)
   }
-  return undefined
+  const isShared = Boolean(node.extras?.links?.size)
+  if (isShared || (hasRules && hasWatchers)) return undefined
+  return hasRules ? 'rules' : hasWatchers ? 'watchers' : 'nothing'
+}
+
+function needsTouch(node: TreeNode): boolean {
+  for (let watch = firstWatchOf(node); watch; watch = watch.next) if (!watch.listener) return true
+  return (node.tracked === 'subtree' && observers.length > 0) || node.extras?.hasLeafMemo === true
+}
+
+function store(node: TreeNode, key: Key, value: unknown): void {
+  if (typeof key === 'string') node.target[key] = value
+  else (node as TreeNode<unknown[]>).target.push(value) // Only a list has numbers for keys.
+  countWrite()
+}
+
+/**
+ * Rules may refuse the write, or make others, so they run in a transaction. If they do neither, the
+ * write is taken out of it, and this returns true. Otherwise the transaction has dealt with it all.
+ */
+function storeWithinRules(entry: Entry, key: Key): boolean {
+  return transact(() => {
+    record(entry)
+    return aside(settleAlone, entry.node, key) && takeEntries().length > 0
+  })
 }
 
 function writeInTransaction(entry: Entry): void {
@@ -62,37 +78,74 @@ function writeInTransaction(entry: Entry): void {
   })
 }
 
-/** Whether anything but subscribers to whole models has to hear of the write. */
-function needsTouches(first: Step): boolean {
-  for (let step: Step | undefined = first; step; step = step.above) {
-    const { extras, isTracked } = step.node
-    if (isTracked && observers.length > 0) return true
-    if (extras && (extras.memos || extras.watchersOfTouches > 0)) return true
-  }
-  return false
+function commitAlone(entry: Entry): void {
+  const entries = [entry]
+  aside(commit, collectTouches(entries), entries)
 }
 
-/** What a commit comes to where only subscribers listen. */
-function tellSubscribers(first: Step, oldValue: unknown, value: unknown): void {
-  const type: Change['type'] = oldValue === undefined ? 'add' : 'replace'
-  let now = value
-  for (let step: Step | undefined = first, depth = 1; step; step = step.above, depth++) {
-    const { node } = step
+/** What a commit comes to where only listeners hear of it. */
+function tellListeners(written: TreeNode, key: Key, before: unknown, after: unknown): void {
+  let count = 0
+  let last: Watch | undefined
+  for (let node: TreeNode | undefined = written; node; node = soleParentOf(node)) {
     node.version++
-    const watchers = node.extras?.watchers
-    if (watchers) {
-      for (const subscriber of watchers.values())
-        subscriber?.(step.key, now, [{ type, path: pathOf(first, depth), value, oldValue }])
-    }
-    now = node.proxy
+    for (let watch = firstWatchOf(node); watch; watch = watch.next, count++) last = watch
   }
-  if (beginDelivery()) aside(finishDelivery, undefined)
+  if (!last) return
+  const isOutermost = beginDelivery()
+  if (isOutermost && count === 1)
+    return aside(callNow, last, changeIn(last.node, written, key, before, after))
+
+  for (let node: TreeNode | undefined = written; node; node = soleParentOf(node)) {
+    for (let watch = firstWatchOf(node); watch; watch = watch.next)
+      callLater(watch, changeIn(node, written, key, before, after))
+  }
+  if (isOutermost) aside(finishDelivery)
 }
 
-function pathOf(first: Step, length: number): Key[] {
-  const path = new Array<Key>(length)
-  for (let step: Step | undefined = first; step && length > 0; step = step.above)
-    path[--length] = step.key
+/** A sole listener needs no place in the queue, which takes a third of a write's time. */
+function callNow(watch: Watch, change: Change): void {
+  try {
+    call(watch, valueUnder(watch.node, change), change)
+  } catch (error) {
+    keepError(error)
+  }
+  finishDelivery(1)
+}
+
+function callLater(watch: Watch, change: Change): void {
+  const value = valueUnder(watch.node, change)
+  enqueue(() => watch.isActive && call(watch, value, change))
+}
+
+function call({ listener, node }: Watch, value: unknown, change: Change): void {
+  listener?.(change.path[0], value, node.proxy, [change])
+}
+
+/** What the node now holds in the property that the change is under. */
+function valueUnder({ target }: TreeNode, { path, value }: Change): unknown {
+  return path.length === 1 ? value : target[path[0] ?? '']
+}
+
+/** The write as a listener to `top` hears of it. */
+function changeIn(
+  top: TreeNode,
+  written: TreeNode,
+  key: Key,
+  oldValue: unknown,
+  value: unknown,
+): Change {
+  const path = top === written ? [key] : pathDown(top, written, key, 1)
+  return { type: oldValue === undefined ? 'add' : 'replace', path, value, oldValue }
+}
+
+/** Goes up to learn the path's length, and fills it in on the way back. */
+function pathDown(top: TreeNode, node: TreeNode, key: Key, length: number): Key[] {
+  const parent = node !== top && soleParentOf(node)
+  const path = parent
+    ? pathDown(top, parent, keyInSoleParent(node, parent), length + 1)
+    : new Array<Key>(length)
+  path[path.length - length] = key
   return path
 }
 

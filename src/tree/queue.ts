@@ -33,9 +33,10 @@ export function beginDelivery(): boolean {
   return !isDelivering && (isDelivering = true)
 }
 
-export function finishDelivery(): void {
+/** Runs the queued jobs. `firstRound` is 1 where the caller has made the first round's one call itself. */
+export function finishDelivery(firstRound = 0): void {
   let lateCalls = 0
-  for (let round = 0; queue.length > 0; round++) {
+  for (let round = firstRound; queue.length > 0; round++) {
     const jobs = queue
     queue = NONE
     if (round > 1) lateCalls += jobs.length

@@ -26,10 +26,15 @@ readersOfCopies.push(readers)
 
 export const observers: Observer[] = []
 
+/** An observer has no more use for a node. If it is the only one, direct writes need not tell it. */
+export function untrack(node: TreeNode): void {
+  if (observers.length === 1) node.tracked = undefined
+}
+
 /** Tells the readers of a read, and returns what the caller should get. */
 export function reportRead(node: TreeNode, key: string | symbol, value?: unknown): unknown {
   for (const reader of readers) {
-    node.isTracked = true
+    node.tracked = key === SUBTREE ? 'subtree' : (node.tracked ?? 'keys')
     const answer = reader(node, key)
     if (value === undefined) value = answer
   }
@@ -39,10 +44,11 @@ export function reportRead(node: TreeNode, key: string | symbol, value?: unknown
 /** How many hooks, rules and listeners are running. What they read, the writer has not read. */
 export let asideDepth = 0
 
-export function aside<Argument, T>(work: (argument: Argument) => T, argument: Argument): T {
+/** Takes the arguments apart from `work`, since a closure would cost each write a tenth more. */
+export function aside<A, B, T>(work: (first: A, second: B) => T, first?: A, second?: B): T {
   asideDepth++
   try {
-    return work(argument)
+    return work(first as A, second as B) // Callers give what `work` takes.
   } finally {
     asideDepth--
   }
