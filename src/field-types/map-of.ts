@@ -1,7 +1,6 @@
 import { typeFault } from '../errors/issue.js'
-import type { JSONOf, Writes } from '../inference/json.js'
-import type { ExpectedType, Sketch } from '../inference/schema.js'
-import type { InputOf, PlainOf, Type, ValueOf } from '../inference/values.js'
+import type { MapOf } from '../inference/composites.js'
+import type { TypeArgument } from '../inference/schema.js'
 import { compileType } from '../schema/compile.js'
 import type { Field, ValueType } from '../schema/contracts.js'
 import { createField } from '../schema/field.js'
@@ -17,20 +16,11 @@ export interface MapType extends ValueType {
   readonly keys?: Field
 }
 
-type Dictionary<Key, Value> = string extends Key
-  ? Record<string, Value>
-  : Partial<Record<Key & PropertyKey, Value>>
-
 /** An observed dictionary whose values, and optionally keys, are checked on every write. */
 export function mapOf<const Value = unknown, const Draft = unknown, const Key = StringConstructor>(
-  valueType: Value & Sketch<Draft> & NoInfer<ExpectedType<Draft>>,
+  valueType: TypeArgument<Value, Draft>,
   keyType?: Key,
-): Type<
-  Dictionary<ValueOf<Key>, ValueOf<Value>>,
-  Dictionary<ValueOf<Key>, InputOf<Value, 'digits'>>,
-  Dictionary<ValueOf<Key>, PlainOf<Value>>,
-  Writes<Dictionary<ValueOf<Key>, JSONOf<Value>>>
-> {
+): MapOf<Key, Value> {
   return toType((site) => {
     const values = compileType(valueType, site)
     const keys = keyType === undefined ? undefined : compileType(keyType, site)

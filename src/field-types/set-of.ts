@@ -1,6 +1,5 @@
-import type { JSONOf, Writes } from '../inference/json.js'
-import type { ExpectedType, Sketch } from '../inference/schema.js'
-import type { InputOf, PlainOf, Type, ValueOf } from '../inference/values.js'
+import type { SetTypeOf } from '../inference/composites.js'
+import type { TypeArgument } from '../inference/schema.js'
 import { compileType } from '../schema/compile.js'
 import { listType, storedItems } from '../schema/container-types.js'
 import type { Constraint, ValueType } from '../schema/contracts.js'
@@ -14,12 +13,7 @@ import { isArray, tagOf } from '../utils/values.js'
 import { toType } from './define-type.js'
 import { SetNode } from './set-node.js'
 
-/** A Set whose methods also take the input form of an item. */
-export interface SetOf<Item, Input = Item> extends Set<Item> {
-  add(value: Item | Input): this
-  has(value: Item | Input): boolean
-  delete(value: Item | Input): boolean
-}
+export type { SetOf } from '../inference/composites.js'
 
 /** Comes before a set's bounds, which count each member once. */
 const NO_REPEATS: Constraint = {
@@ -34,15 +28,8 @@ const NO_REPEATS: Constraint = {
 
 /** An observed `Set` whose items are checked. It takes an array or a Set, and is an array in JSON. */
 export function setOf<const Item = unknown, const Draft = unknown>(
-  itemType: Item & Sketch<Draft> & NoInfer<ExpectedType<Draft>>,
-): Type<
-  [InputOf<Item>] extends [ValueOf<Item>]
-    ? Set<ValueOf<Item>>
-    : SetOf<ValueOf<Item>, InputOf<Item>>,
-  readonly InputOf<Item>[] | ReadonlySet<InputOf<Item>>,
-  PlainOf<Item>[],
-  Writes<JSONOf<Item>[]>
-> {
+  itemType: TypeArgument<Item, Draft>,
+): SetTypeOf<Item> {
   return toType((site) => {
     const item = compileType(itemType, site)
     const list = listType(item)

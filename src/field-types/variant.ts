@@ -1,7 +1,6 @@
 import { typeFault } from '../errors/issue.js'
-import type { JSONOf, Writes } from '../inference/json.js'
-import type { ExpectedType, Sketch } from '../inference/schema.js'
-import type { InputOf, PlainOf, Type, ValueOf } from '../inference/values.js'
+import type { ExpectedMembers, VariantOf } from '../inference/composites.js'
+import type { Sketch } from '../inference/schema.js'
 import { findDefinition, takesUndeclared, type Definition } from '../model/definition.js'
 import { findModel } from '../model/model-node.js'
 import { NOT_GIVEN, readField } from '../model/payload.js'
@@ -19,24 +18,11 @@ export interface VariantType extends ValueType {
   readonly byTag: ReadonlyMap<string, Field>
 }
 
-type Tagged<Tag extends string, Name> = { readonly [K in Tag]: Name }
-type ExpectedMembers<Members> = Members extends unknown
-  ? { [Name in keyof Members]: ExpectedType<Members[Name]> }
-  : never
-
 /** A union of models, chosen between by the value of the field `tag`, which then cannot change. */
 export function variant<const Tag extends string, const Members = unknown, const Draft = unknown>(
   tag: Tag,
   members: Members & Sketch<Draft> & NoInfer<ExpectedMembers<Draft>>,
-): Type<
-  { [Name in keyof Members]: ValueOf<Members[Name]> & Tagged<Tag, Name> }[keyof Members],
-  {
-    [Name in keyof Members]:
-      (InputOf<Members[Name], 'digits'> & Tagged<Tag, Name>) | ValueOf<Members[Name]>
-  }[keyof Members],
-  { [Name in keyof Members]: PlainOf<Members[Name]> & Tagged<Tag, Name> }[keyof Members],
-  Writes<{ [Name in keyof Members]: JSONOf<Members[Name]> & Tagged<Tag, Name> }[keyof Members]>
-> {
+): VariantOf<Tag, Members> {
   return toType((site) => {
     if (!isPlainObject(members)) return failAt(site, 'variant needs its members by tag')
     const byTag = new Map(

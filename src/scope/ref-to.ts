@@ -34,7 +34,9 @@ import { findStray, noteEmbedded } from './strays.js'
  * reads as the instance, or as `undefined` while that is unknown, and is written out as the key.
  * Pass a function for a class that is defined later.
  */
-export function refTo<const Target extends ReferenceTarget>(target: Target): Reference<Target> {
+export function refTo<const Target extends ReferenceTarget>(
+  target: Target,
+): Reference<NoInfer<Target>> {
   plugIn()
   return toType((site) => {
     const isLazy = isComputed(target)
