@@ -276,17 +276,14 @@ describe('a change that breaks a rule together with mine', () => {
     expect((await form.commit()).$get()).toEqual({ from: 5, to: 7, note: 'theirs' })
   })
 
-  test('shows as an error once I take it', () => {
+  test('takes the place of my rows, where the list cannot have both', () => {
     const thing = make({ tags: { type: [String], max: 2 } }, { tags: ['a'] })
     const form = draft(thing)
     form.values.tags.unshift('mine')
     thing.tags.push('theirs')
     expect([form.values.tags, form.valid]).toEqual([['mine', 'a'], true])
     form.resolve(['tags'], 'theirs')
-    expect([form.values.tags, Object.keys(form.errors)]).toEqual([
-      ['mine', 'a', 'theirs'],
-      ['tags'],
-    ])
+    expect([form.values.tags, Object.keys(form.errors)]).toEqual([['a', 'theirs'], []])
   })
 })
 
