@@ -75,6 +75,7 @@ export {
   readersOfCopies,
   reportRead,
   SUBTREE,
+  untrack,
   untracked,
   type Reader,
 } from './tree/tracking.js'

@@ -1,4 +1,12 @@
-import { observers, Reads, SUBTREE, type Entry, type Touch, type TreeNode } from '../internal.js'
+import {
+  observers,
+  Reads,
+  SUBTREE,
+  untrack,
+  type Entry,
+  type Touch,
+  type TreeNode,
+} from '../internal.js'
 import { Dependents, type Handle } from './dependents.js'
 import { withCopyWarning } from './other-copies.js'
 
@@ -65,10 +73,12 @@ export class Reading {
 }
 
 function expireChanged(entries: Entry[], touches: readonly Touch[]): void {
+  if (entries.length === 0) return
   const nodes = new Set(entries.map(({ node }) => node))
   for (const { node } of touches) if (readAsAWhole.has(node)) nodes.add(node)
   for (const node of nodes) {
-    for (const reading of readingsOf.get(node)?.current() ?? [])
-      if (reading.hasChangedIn(node)) reading.expire()
+    const readings = readingsOf.get(node)?.current() ?? []
+    if (readings.length === 0) untrack(node)
+    for (const reading of readings) if (reading.hasChangedIn(node)) reading.expire()
   }
 }
