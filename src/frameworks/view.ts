@@ -57,7 +57,7 @@ class View implements ProxyHandler<object> {
   get(_: object, key: Key): unknown {
     const { source } = this
     if (key === SOURCE) return source
-    const view = this.views.of(source)
+    const view = this.latest()
     const value = view.reading.during((): unknown => Reflect.get(source, key))
     // Whoever asks for the node, as `snapshot(view)` does, may read all of it behind the view's back.
     if (key === NODE && value) view.reading.during(() => reportRead(value as TreeNode, SUBTREE)) // Its node.
@@ -111,8 +111,12 @@ class View implements ProxyHandler<object> {
   }
 
   /** An old face reads on behalf of the latest. */
+  private latest(): View {
+    return this.reading.isStale ? this.views.of(this.source) : this
+  }
+
   private read<T>(work: () => T): T {
-    return this.views.of(this.source).reading.during(work)
+    return this.latest().reading.during(work)
   }
 
   private faceOf(inner: object): object {
@@ -140,7 +144,7 @@ class View implements ProxyHandler<object> {
 
   private run(work: () => unknown): unknown {
     const result = this.read(work)
-    return this.views.of(this.source).present(result)
+    return this.latest().present(result)
   }
 
   /** An iterator does its reading after the method has returned. */

@@ -12,7 +12,14 @@ import {
   type Reader,
 } from './tracking.js'
 
-type Values = Map<string | symbol, unknown>
+interface Read {
+  readonly node: TreeNode
+  readonly key: string | symbol
+  readonly value: unknown
+}
+
+/** Up to this many reads, a search is quicker than a Map, and far smaller. */
+const FEW = 32
 
 /** The reads whose `during` was entered last. */
 let innermost: Reads | undefined
@@ -23,13 +30,16 @@ let innermost: Reads | undefined
  * know of their readers.
  */
 export class Reads {
-  private readonly seen = new Map<TreeNode, Values>()
+  private list: Read[] = []
+  private index: Map<TreeNode, Map<string | symbol, Read>> | undefined = undefined
+  /** Where the last search ended. Work that runs again mostly reads in the same order. */
+  private cursor = 0
   /** The reads of cached computeds that have been added to these. A sort asks for each many times. */
   private repeated: Set<Reads> | undefined = undefined
   /** Reads by the hooks and listeners that the work sets off are deeper, and not its own. */
   private depth = 0
   private readonly reader: Reader = (node, key) => {
-    if (asideDepth === this.depth && isTrackable(key)) this.note(node, key)
+    if (asideDepth === this.depth && isTrackable(key) && !this.has(node, key)) this.add(node, key)
   }
 
   /** `onFirstRead` hears of each key once, and whether it is the first of its node. */
@@ -56,18 +66,18 @@ export class Reads {
   }
 
   includes(node: TreeNode): boolean {
-    return this.seen.has(node)
+    return this.index?.has(node) ?? this.list.some((read) => read.node === node)
   }
 
   /** Whether reading it all again would give the same. */
   areCurrent(): boolean {
-    for (const [node, values] of this.seen) if (!isAsSeen(node, values)) return false
-    return true
+    return this.list.every(isCurrent)
   }
 
   hasChangedIn(node: TreeNode): boolean {
-    const values = this.seen.get(node)
-    return values !== undefined && !isAsSeen(node, values)
+    const reads = this.index ? (this.index.get(node)?.values() ?? []) : this.list
+    for (const read of reads) if (read.node === node && !isCurrent(read)) return true
+    return false
   }
 
   /** Tells whoever is tracking now of the reads, as if they were made again. */
@@ -82,30 +92,46 @@ export class Reads {
       if (outer.repeated?.has(this)) return
       outer.repeated = (outer.repeated ?? new Set<Reads>()).add(this)
     }
-    for (const [node, values] of this.seen) for (const key of values.keys()) reportRead(node, key)
+    for (const { node, key } of this.list) reportRead(node, key)
   }
 
   clear(): void {
-    this.seen.clear()
-    this.repeated = undefined
+    this.list = []
+    this.cursor = 0
+    this.index = this.repeated = undefined
   }
 
-  private note(node: TreeNode, key: string | symbol): void {
-    let values = this.seen.get(node)
-    if (values?.has(key)) return
-    this.onFirstRead?.(node, key, !values)
-    if (!values) this.seen.set(node, (values = new Map<string | symbol, unknown>()))
-    values.set(key, look(node, key))
+  private has(node: TreeNode, key: string | symbol): boolean {
+    const { list, index } = this
+    if (index) return index.get(node)?.has(key) ?? false
+    for (let step = 0, at = this.cursor; step < list.length; step++) {
+      const read = list[at]
+      if (read?.node === node && read.key === key) {
+        this.cursor = at
+        return true
+      }
+      if (++at === list.length) at = 0
+    }
+    return false
+  }
+
+  private add(node: TreeNode, key: string | symbol): void {
+    this.onFirstRead?.(node, key, !this.includes(node))
+    const read = { node, key, value: look(node, key) }
+    if (this.list.push(read) <= FEW) return
+    const unindexed = this.index ? [read] : this.list
+    const index = (this.index ??= new Map<TreeNode, Map<string | symbol, Read>>())
+    for (const read of unindexed) {
+      const ofNode = index.get(read.node) ?? new Map<string | symbol, Read>()
+      index.set(read.node, ofNode.set(read.key, read))
+    }
   }
 }
 
-function isAsSeen(node: TreeNode, values: Values): boolean {
-  for (const [key, was] of values) {
-    const now = look(node, key)
-    const isListing = typeof key === 'symbol' && isArray(now) && isArray(was)
-    if (isListing ? !isSameList(now, was) : !isSame(now, was)) return false
-  }
-  return true
+function isCurrent({ node, key, value }: Read): boolean {
+  const now = look(node, key)
+  const isListing = typeof key === 'symbol' && isArray(now) && isArray(value)
+  return isListing ? isSameList(now, value) : isSame(now, value)
 }
 
 function look({ target, version }: TreeNode, key: string | symbol): unknown {
