@@ -15,6 +15,9 @@ import {
 import { unionType } from './union-type.js'
 import { BRAND, failAt, OTHER_COPY } from './value-type.js'
 
+const NOT_LOADED =
+  'undefined (the core script has no types such as Email: load smart-model.full.min.js; for a model that is defined later, use lazy)'
+
 /** Any function that is not a class or a built-in constructor. Those have a fixed `prototype`. */
 export function isComputed(entry: unknown): entry is (model: unknown) => unknown {
   return (
@@ -70,7 +73,8 @@ export function compileType(type: unknown, site: Site): Field {
   if (type === Array) return createField(site, ANY_ARRAY)
   if (type === Object) return createField(site, ANY_OBJECT)
   if (isConstructor(type)) return createField(site, leafType(type))
-  return failAt(site, `unusable type: expected a class, a list or a schema, got ${kindOf(type)}`)
+  const got = type === undefined ? NOT_LOADED : kindOf(type)
+  return failAt(site, `unusable type: expected a class, a list or a schema, got ${got}`)
 }
 
 function isCompilable(type: unknown): type is Compilable {

@@ -28,6 +28,15 @@ function blocksOf(page) {
   }))
 }
 
+/** The code of the first block under a heading. */
+export function codeUnder(page, heading) {
+  const line = read(page)
+    .split('\n')
+    .findIndex((text) => text.replace(/^#+ /, '#') === `#${heading}`)
+  if (line < 0) throw new Error(`${page} has no heading "${heading}"`)
+  return blocksOf(page).find(({ firstLine }) => firstLine > line).code
+}
+
 const isScript = ({ language }) => SCRIPTS.includes(language)
 
 export const pagesWithCode = pages.filter((page) => blocksOf(page).some(isScript))
