@@ -1,6 +1,6 @@
 import { Digits } from '../utils/digits.js'
 import { isArray } from '../utils/values.js'
-import { MAX_DIGITS, TOO_LARGE } from './numerals.js'
+import { MAX_DIGITS, TOO_LARGE, withoutExponent } from './numerals.js'
 import { Mismatch } from './value-type.js'
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i
@@ -15,12 +15,44 @@ export function fromText(read: (text: string) => unknown): (value: unknown) => u
   }
 }
 
-export function parseNumber(text: string): number | Mismatch {
+/** Typed text with the digits, signs and points of other input methods as ASCII. */
+export function toASCIINumeral(text: string): string {
+  if (DECIMAL.test(text)) return text
+  return text
+    .replace(/\p{Bidi_Control}/gu, '')
+    .replace(/[\p{Dash}\u30fc\uff70]/gu, '-') // A Japanese keyboard's minus key gives a long vowel mark.
+    .replace(/[\ufe62\uff0b]/g, '+')
+    .replace(/[\u066b\u3002\uff0e]/g, '.')
+    .replace(/\p{Nd}/gu, toASCIIDigit)
+}
+
+/** Unicode keeps each script's digits together, from 0 to 9. Such runs may follow each other. */
+function toASCIIDigit(digit: string): string {
+  const code = digit.codePointAt(0) ?? 0
+  let zero = code
+  while (/\p{Nd}/u.test(String.fromCodePoint(zero - 1))) zero--
+  return String((code - zero) % 10)
+}
+
+export function parseNumber(typed: string): number | Mismatch {
+  const text = toASCIINumeral(typed)
   if (!DECIMAL.test(text)) return new Mismatch('not a number: use only digits, a sign and a point')
   const number = Number(text)
   // `1e21` is a round number by intent; many digits that no longer fit are an id that would change.
   const isInexact = Math.abs(number) > Number.MAX_SAFE_INTEGER && /^[+-]?\d{16}/.test(text)
   return isInexact || !Number.isFinite(number) ? TOO_LARGE : number
+}
+
+/** Typed text as a `Decimal` holds it: `.5` as `0.5`, and `+5` and `5.` as `5`. */
+export function parseDecimal(typed: string): string | Mismatch {
+  const text = toASCIINumeral(typed)
+  if (!DECIMAL.test(text)) return typed
+  return withoutExponent(
+    text
+      .replace(/^\+/, '')
+      .replace(/^(-?)\./, (_, sign) => `${sign}0.`)
+      .replace(/\.(?!\d)/, ''),
+  )
 }
 
 export function parseBigInt(text: string): bigint | Mismatch {
