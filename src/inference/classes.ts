@@ -115,6 +115,7 @@ type SettingsFor<
   Naming,
   Inherited = unknown,
 > = ModelSettings<
+  NoInfer<FieldKey<S>>,
   NoInfer<StoredModel<S>>,
   NoInfer<Model<S>>,
   M &

@@ -1,7 +1,8 @@
 import type { Issue } from '../errors/issue.js'
 import type { HookName } from '../model/hooks.js'
 import type { Converter, PlainOptions, RawSchema } from '../schema/options.js'
-import type { Check, PlainSettings } from '../schema/settings.js'
+import type { Check, RuleWithFields } from '../schema/rules.js'
+import type { PlainSettings } from '../schema/settings.js'
 import type { Mistake } from './display.js'
 import type {
   Accepted,
@@ -200,10 +201,15 @@ export type NamedMethods<Names extends PropertyKey> = Record<
 export type OwnMethods<M> = Exclude<keyof M, HookName> extends never ? unknown : Omit<M, HookName>
 
 /** The third argument of `SmartModel.create`. */
-export interface ModelSettings<Stored, Read, Methods, Coerces, IsImmutable, Naming> extends Omit<
-  PlainSettings,
-  'coerce' | 'immutable' | 'naming'
-> {
+export interface ModelSettings<
+  Name,
+  Stored,
+  Read,
+  Methods,
+  Coerces,
+  IsImmutable,
+  Naming,
+> extends Omit<PlainSettings, 'coerce' | 'immutable' | 'naming'> {
   /** Turns on `coerce` for every field. */
   coerce?: Coerces
   /** Refuses every write after construction. */
@@ -213,9 +219,9 @@ export interface ModelSettings<Stored, Read, Methods, Coerces, IsImmutable, Nami
   /** Instance methods and hooks. */
   methods?: Methods
   /** Whole-model rules, checked at the end of each transaction. True means that the model fails. */
-  rule?: Record<string, (model: Stored) => unknown>
+  rule?: Record<string, ((model: Stored) => unknown) | RuleWithFields<Stored, Name>>
   /** Slow checks, run by `validate`, drafts and repositories. */
-  checks?: Record<string, Check<Read>>
+  checks?: Record<string, Check<Read, Name>>
 }
 
 export type FlagsFrom<Coerces, IsImmutable, Naming> =

@@ -1,6 +1,15 @@
 import type { Messages } from '../errors/messages.js'
 import { isNullish, mapValues } from '../utils/values.js'
-import { checkFunctions, checkOptions, TEXT_OPTIONS, type OptionKinds } from './options.js'
+import { checkOptions, TEXT_OPTIONS, type OptionKinds } from './options.js'
+import {
+  compileChecks,
+  compileRules,
+  type Check,
+  type ModelRule,
+  type RuleWithFields,
+} from './rules.js'
+
+export type { Check, ModelRule }
 
 /** Which kinds of issue throw. A kind that is off is skipped, and told to `$onError`. */
 export interface Exceptions {
@@ -36,38 +45,17 @@ export interface PlainSettings {
   messages?: Messages
 }
 
-/** A whole-model rule. Helpers add where its issues point, and how they are worded. */
-export interface ModelRule {
-  (model: never): unknown
-  readonly helper?: string
-  readonly fields?: readonly string[]
-  readonly blame?: (model: never) => {
-    keys: string[]
-    params: Record<string, unknown>
-    wording: string
-  }
-}
-
-/** A slow check, run by `validate`, drafts and repositories. */
-export interface Check<Model = never> {
-  /** The field that its issue points at. */
-  field?: string
-  /** Runs only when one of these groups is asked for. */
-  groups?: readonly string[]
-  /** True means that the model fails. */
-  fails(model: Model, context: { signal: AbortSignal }): unknown
-}
-
 /** A model's settings as the runtime sees them. */
 export interface Settings extends PlainSettings {
   methods?: object
-  rule?: Readonly<Record<string, ModelRule>>
+  rule?: Readonly<Record<string, ModelRule | RuleWithFields>>
   checks?: Readonly<Record<string, Check>>
 }
 
 export interface ResolvedSettings extends Settings {
   empty(value: unknown): boolean
   exceptions: Exceptions
+  rule?: Readonly<Record<string, ModelRule>>
 }
 
 export const isBlank = (value: unknown): boolean =>
@@ -109,7 +97,6 @@ export function mergeSettings(
   fail: (problem: string) => never,
 ): ResolvedSettings {
   checkOptions(own, SETTINGS, fail)
-  checkFunctions(own.rule, fail)
   const { exceptions = {} } = own
   const byKind =
     typeof exceptions === 'boolean'
@@ -134,8 +121,8 @@ export function mergeSettings(
       },
     ),
     messages: { ...base.messages, ...own.messages },
-    rule: { ...base.rule, ...own.rule },
-    checks: { ...base.checks, ...own.checks },
+    rule: { ...base.rule, ...compileRules(own.rule, fail) },
+    checks: { ...base.checks, ...compileChecks(own.checks, fail) },
   }
 }
 

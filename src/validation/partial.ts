@@ -47,13 +47,15 @@ export function withoutEchoes(issues: Issue[]): Issue[] {
   const incomplete = new Set(
     issues.flatMap(({ path }) => path.map((_, length) => JSON.stringify(path.slice(0, length)))),
   )
+  // The issue of a rule that names its fields is at one of them, but is about them all.
   const refused = new Set(
-    issues.filter(({ params }) => !params?.helper).map(({ path }) => JSON.stringify(path)),
+    issues.filter(({ params }) => !params?.keys).map(({ path }) => JSON.stringify(path)),
   )
-  // A helper's issue is at one of its fields, but is about them all.
   const lacksField = ({ path, params }: Issue): boolean =>
     isArray(params?.keys) &&
-    params.keys.some((key) => refused.has(JSON.stringify([...path.slice(0, -1), key])))
+    params.keys
+      .map((key) => JSON.stringify([...path.slice(0, -1), key]))
+      .some((field) => refused.has(field) || incomplete.has(field))
   return issues.filter(
     (issue) =>
       !issue.code.startsWith('rule:') ||

@@ -3,7 +3,7 @@ import { createIssue, type Issue, type Key } from '../errors/issue.js'
 import type { AbstractModelClass } from '../inference/classes.js'
 import type { AnyModel } from '../inference/model.js'
 import { definitionOf, isMissing, modelOf, PAYLOAD, peek, type ModelNode } from '../internal.js'
-import { findChecks, forEachModel, runChecks } from './checks.js'
+import { findChecks, forEachModel, runChecks, type PlacedCheck } from './checks.js'
 import { buildPartial } from './partial.js'
 
 /** Options for `validate`. */
@@ -45,7 +45,10 @@ export async function validate(
   // Without a model the payload failed as a whole, which is news for every field.
   const found = issues.filter((issue) => isChosen(issue) || (!model && issue.path.length === 0))
   if (!model || found.length > 0) return found
-  return runChecks(findChecks(model, groups).filter(isChosen), model.name, signal)
+  // A chosen check may also read a field that was not chosen, and that is wrong.
+  const isReady = ({ node, check }: PlacedCheck): boolean =>
+    node !== model || !issues.some(({ path }) => check.fields?.includes(String(path[0])))
+  return runChecks(findChecks(model, groups).filter(isChosen).filter(isReady), model.name, signal)
 }
 
 interface Candidate {
