@@ -49,6 +49,8 @@ export type ExpectedMembers<Members> = unknown extends Members
 
 export type VariantOf<Tag extends string, Members> = {
   readonly '~type': {
+    tag: Tag
+    members: Members
     parts: Members[keyof Members]
     value: { [Name in keyof Members]: ValueOf<Members[Name]> & Tagged<Tag, Name> }[keyof Members]
     input: {

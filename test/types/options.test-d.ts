@@ -1,4 +1,14 @@
-import SmartModel, { DateTime, Decimal, defineType, Int, mapOf, variant } from 'smart-model-runtime'
+import SmartModel, {
+  DateTime,
+  Decimal,
+  defineType,
+  Int,
+  lazy,
+  mapOf,
+  partial,
+  variant,
+  type Infer,
+} from 'smart-model-runtime'
 import { expectTypeOf, test } from 'vitest'
 
 test('a field may be the version', () => {
@@ -33,4 +43,61 @@ test('a default’s function may return one of the choices, wherever a schema st
   expectTypeOf(new Shirt().collar).toEqualTypeOf<'flat' | 'stiff' | null>()
   // @ts-expect-error -- not one of the choices
   SmartModel.create('Shirt', { size: { oneOf: ['s', 'm'], default: () => 'xl' } })
+})
+
+test('a rule or a slow check may name its fields', () => {
+  const schema = { start: { type: Date, required: true }, end: Date, days: () => 1 } as const
+  SmartModel.create('Trip', schema, {
+    rule: {
+      endsFirst: {
+        fields: ['end', 'start'],
+        fails: (trip) => expectTypeOf(trip.start).toEqualTypeOf<Date>(),
+      },
+      whole: (trip) => expectTypeOf(trip.start).toEqualTypeOf<Date>(),
+    },
+    checks: { booked: { fields: ['start'], fails: async (trip) => trip.start.getDay() } },
+  }).$extend(
+    'Tour',
+    { guide: String },
+    { rule: { alone: { fields: ['guide', 'end'], fails: (tour) => !tour.guide } } },
+  )
+  const fails = () => false
+  // @ts-expect-error -- not a field
+  SmartModel.create('Trip', schema, { rule: { wrong: { fields: ['ned'], fails } } })
+  // @ts-expect-error -- nobody writes to a computed
+  SmartModel.create('Trip', schema, { rule: { wrong: { fields: ['days'], fails } } })
+  // @ts-expect-error -- not a field
+  SmartModel.create('Trip', schema, { checks: { wrong: { fields: ['ned'], fails } } })
+})
+
+test('under a deep partial, nested models are partial too', () => {
+  const Prefs = SmartModel.create('Prefs', {
+    lang: { type: String, required: true },
+    mail: { type: { daily: { type: Boolean, required: true } }, required: true },
+  })
+  const User = SmartModel.create('User', {
+    prefs: { type: Prefs, required: true },
+    spare: [Prefs, null],
+    named: defineType('Named', { type: Prefs }),
+    devices: [Prefs],
+    boss: lazy(() => User),
+    pay: variant('kind', { card: { number: { type: String, required: true } } }),
+    fee: Decimal,
+  })
+  const Changes = partial(User, { deep: true })
+  const changes = new Changes({
+    prefs: { mail: {} },
+    spare: {},
+    named: {},
+    boss: { boss: { prefs: {} } },
+    pay: { kind: 'card' },
+    fee: 5,
+  })
+  expectTypeOf(changes.prefs?.mail?.daily).toEqualTypeOf<boolean | undefined>()
+  expectTypeOf(changes.devices?.at(0)).toEqualTypeOf<Infer<typeof Prefs> | undefined>()
+  User.$hydrate({}).$patch(changes.$get())
+  // @ts-expect-error -- an item stays whole
+  new Changes({ devices: [{}] })
+  // @ts-expect-error -- not deep
+  new (partial(User))({ prefs: {} })
 })
