@@ -3,7 +3,7 @@ import { ANYTHING } from '../schema/container-types.js'
 import type { Field, Site } from '../schema/contracts.js'
 import { createField } from '../schema/field.js'
 import type { RawSchema } from '../schema/options.js'
-import type { ModelRule, ResolvedSettings } from '../schema/settings.js'
+import type { Check, ModelRule, ResolvedSettings } from '../schema/settings.js'
 import { failAt, schemaError } from '../schema/value-type.js'
 import type { Admission } from '../tree/contracts.js'
 import { defineComputed } from './computed.js'
@@ -128,9 +128,9 @@ export function define(blueprint: Blueprint): void {
     }
   }
 
-  for (const { fields: named = [] } of Object.values(settings.rule ?? {})) {
-    for (const key of named)
-      if (!fields.has(key)) failAt(siteFor(key), 'a rule names it, but it is not declared')
+  for (const [kind, all = {}] of Object.entries({ rule: settings.rule, check: settings.checks })) {
+    for (const key of Object.values<ModelRule | Check>(all).flatMap((one) => one.fields ?? []))
+      if (!fields.has(key)) failAt(siteFor(key), `a ${kind} names it, but it is not declared`)
   }
 
   const whole = createField({ ...siteFor(''), label: settings.label }, { ...ANYTHING, name })

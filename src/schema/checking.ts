@@ -66,9 +66,9 @@ export function meetsConstraints(
   if (maySkip && isEmpty(field, value) && !field.options.checkEmpty) return true
   let isMet = true
   for (const constraint of constraints) {
-    const fault = constraint.check(value)
-    if (!fault) continue
-    admission.report(field, fault)
+    const faults = constraint.check(value)
+    if (!faults) continue
+    for (const fault of [faults].flat()) admission.report(field, fault)
     isMet = false
   }
   return isMet
