@@ -1,7 +1,7 @@
 import { SmartModelError } from '../errors/error.js'
 import { parseJSON, stringifyJSON } from '../utils/json-text.js'
 import { isObject, isPlainObject } from '../utils/values.js'
-import { keyTextIn } from './keys.js'
+import { hasKey } from './keys.js'
 import { withKey } from './store-errors.js'
 import { keyIn, storeError, toText, type StoreContext, type StoreRecord } from './store.js'
 import { Versions, type Refuse, type VersionOptions } from './versions.js'
@@ -35,7 +35,7 @@ export class Envelopes {
       const envelope = parse(text, refuse)
       const record = versions.migrate(envelope.record, versions.versionOf(envelope, refuse), refuse)
       // Under another key it would be listed, but could never be loaded, saved or removed.
-      if (keyTextIn(record, context) === key || toText(keyIn(record, context.keyName)) === key)
+      if (hasKey(record, context, key) || toText(keyIn(record, context.keyName)) === key)
         return record
       throw refuse('corrupt', 'its record has another key, which not even "migrate" may change')
     })

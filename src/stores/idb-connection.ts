@@ -1,6 +1,6 @@
 import { quotaError } from './envelopes.js'
 import { storeError, type StoreContext } from './store.js'
-import { withinTime } from './time-limit.js'
+import { withinTime } from './write-queue.js'
 
 /*
  * A database has one object store, which maps the text of each key to that of its record's envelope.
@@ -13,8 +13,12 @@ const RECORDS = 'records'
 
 /** How long a call waits for the database to open, in milliseconds. */
 const MAX_WAIT = 10_000
-const BLOCKED =
-  'cannot open its database, which another tab blocks: close the other tabs of this site'
+
+/** The code and the words for a failure, by the name of the browser's error. */
+const FAILURES: Partial<Record<string, [code: string, problem: string]>> = {
+  TimeoutError: ['blocked', 'another tab blocks it, so close the other tabs of this site'],
+  VersionError: ['version', 'it is from a newer version'],
+}
 
 /** Opens a database when it is first needed, and again whenever it has been closed. */
 export class IdbConnection {
@@ -28,13 +32,10 @@ export class IdbConnection {
     context: StoreContext,
     work: (records: IDBObjectStore) => Promise<T>,
   ): Promise<T> {
+    const { signal } = context
     try {
       // An open that is queued behind somebody's blocked upgrade or deletion gets no event.
-      const database = await withinTime(
-        () => (this.opening ??= this.open()),
-        { limit: MAX_WAIT, late: () => storeError('blocked', BLOCKED, context) },
-        context.signal,
-      )
+      const database = await withinTime(MAX_WAIT, () => (this.opening ??= this.open()), signal)
       const transaction = database.transaction(RECORDS, mode)
       const committed = new Promise((resolve, reject) => {
         transaction.oncomplete = resolve
@@ -43,35 +44,29 @@ export class IdbConnection {
       const [result] = await Promise.all([work(transaction.objectStore(RECORDS)), committed])
       return result
     } catch (cause) {
-      if (!(cause instanceof DOMException) || cause === context.signal?.reason) throw cause
-      throw quotaError(cause, context) ?? this.failure(cause, context)
+      if (!(cause instanceof DOMException) || cause === signal?.reason) throw cause
+      const [code, problem] = FAILURES[cause.name] ?? ['storage', `the browser gave ${cause.name}`]
+      const detail = `cannot use the database "${this.name}", which is unchanged: ${problem}`
+      throw quotaError(cause, context) ?? storeError(code, detail, context, cause)
     }
   }
 
   private open(): Promise<IDBDatabase> {
-    const forget = (): void => (this.opening = undefined)
     const request = indexedDB.open(this.name, LAYOUT)
     request.onupgradeneeded = () => request.result.createObjectStore(RECORDS)
     const opening = resultOf(request)
+    const forget = (): void => (this.opening = undefined)
     opening.then((database) => {
-      // The browser closes it when the site's data is cleared.
-      database.onclose = forget
-      // Or it would block another tab's upgrade or deletion.
-      database.onversionchange = () => {
+      const close = (): void => {
         database.close()
-        forget()
+        if (this.opening === opening) forget()
       }
+      // It must not block another tab's upgrade, and the browser closes it when the site's data is cleared.
+      database.onversionchange = database.onclose = close
+      // After a write that broke the quota, Firefox allows a connection's next one only to delete.
+      database.addEventListener('abort', close, { capture: true })
     }, forget)
     return opening
-  }
-
-  private failure(cause: DOMException, context: StoreContext): Error {
-    const [code, problem] =
-      cause.name === 'VersionError'
-        ? ['version', 'it is from a newer version']
-        : ['storage', `the browser gave ${cause.name}`]
-    const detail = `cannot use the database "${this.name}", which is unchanged: ${problem}`
-    return storeError(code, detail, context, cause)
   }
 }
 

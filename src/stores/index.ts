@@ -1,5 +1,6 @@
 export { idbStore } from './idb-store.js'
 export { memoryStore } from './memory-store.js'
-export { restStore, type RestStoreOptions } from './rest/rest-store.js'
+export type { RestStoreOptions } from './rest/options.js'
+export { restStore } from './rest/rest-store.js'
 export type { Query, Store, StoreContext, StoreKey, StorePage, StoreRecord } from './store.js'
 export { webStore } from './web-store.js'

@@ -1,34 +1,25 @@
-import { keyTextIn, keyToText, toRecordKey } from './keys.js'
+import { keyFromText, keyToText } from './keys.js'
 import { matches } from './query.js'
-import {
-  keyIn,
-  storeError,
-  type Answer,
-  type Query,
-  type Store,
-  type StoreContext,
-  type StoreRecord,
-} from './store.js'
+import { keyIn, storeError } from './store.js'
+import type { Answer, Store, StoreContext, StoreRecord } from './store.js'
+
+type Found = StoreRecord | undefined
 
 /** Gives the record to store in place of `stored`: `undefined` to remove it, and itself to leave it. */
-export type Edit = (stored: StoreRecord | undefined) => StoreRecord | undefined
+export type Edit = (stored: Found) => Found
 
 /** Where a local store keeps its records, by the text of their key. */
 export interface RecordTable {
   all(context: StoreContext): Answer<StoreRecord[]>
-  get(key: string, context: StoreContext): Answer<StoreRecord | undefined>
+  get(key: string, context: StoreContext): Answer<Found>
   /** Reads a record and writes it, with no other write in between. Gives what `edit` gave. */
-  change(key: string, context: StoreContext, edit: Edit): Answer<StoreRecord | undefined>
+  change(key: string, context: StoreContext, edit: Edit): Answer<Found>
   nextNumber(): number
 }
 
 /** The rules that the stores which live in the page have in common. */
 export function localStore(table: RecordTable): Store {
-  const change = (
-    key: unknown,
-    context: StoreContext,
-    edit: Edit,
-  ): Answer<StoreRecord | undefined> =>
+  const change = (key: unknown, context: StoreContext, edit: Edit): Answer<Found> =>
     table.change(keyToText(key, context), context, (stored) => {
       // A record that cannot be read may be somebody's only copy, so nothing is done to it.
       if (stored) context.check(stored)
@@ -38,14 +29,11 @@ export function localStore(table: RecordTable): Store {
       return record
     })
 
-  function generateKey(context: StoreContext): unknown {
-    const key = context.keyType === 'string' ? randomUUID() : table.nextNumber()
-    return toRecordKey(context.keyType === 'bigint' ? String(key) : key, context)
-  }
-
   function create(given: StoreRecord, context: StoreContext): Answer<StoreRecord> {
     const ownKey = keyIn(given, context.keyName)
-    const key = ownKey ?? generateKey(context)
+    const generate = (): string =>
+      context.keyType === 'string' ? randomUUID() : String(table.nextNumber())
+    const key = ownKey ?? keyFromText(generate(), context)
     const record = { ...given, [context.keyName]: key }
     const created = change(key, context, (stored) => stored ?? record)
     return afterwards(created, (stored) => {
@@ -59,9 +47,7 @@ export function localStore(table: RecordTable): Store {
   return {
     keepsDigits: true,
     list: (query, context) =>
-      afterwards(table.all(context), (records) =>
-        records.filter((record) => matches(withKeyAsAsked(record, query, context), query)),
-      ),
+      afterwards(table.all(context), (all) => all.filter((one) => matches(one, query, context))),
     load: (key, context) => table.get(keyToText(key, context), context),
     create,
     update: (key, record, context) =>
@@ -71,13 +57,6 @@ export function localStore(table: RecordTable): Store {
       }),
     remove: (key, context) => change(key, context, () => undefined),
   }
-}
-
-/** A query may give the model's own value for a key that is an object in records. */
-function withKeyAsAsked(record: StoreRecord, query: Query, context: StoreContext): StoreRecord {
-  const { keyName } = context
-  if (!Object.hasOwn(query, keyName)) return record
-  return { ...record, [keyName]: [record[keyName], keyTextIn(record, context)].flat() }
 }
 
 /** Waits only if it has to, since a page that is closing may get no further turn. */

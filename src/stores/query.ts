@@ -2,7 +2,8 @@ import { misuse } from '../errors/error.js'
 import { findModel, isEqual, peek } from '../internal.js'
 import { getOwn, isArray, isNullish, isPlainObject } from '../utils/values.js'
 import type { Codec } from './codec.js'
-import { toText, type Query, type StoreRecord } from './store.js'
+import { keyToText } from './keys.js'
+import { toText, type Query, type StoreContext, type StoreRecord } from './store.js'
 
 /** A query as a store takes it: plain, and with fields under the names that they have in records. */
 export function toRecordQuery(query: object, codec: Codec): Query {
@@ -38,9 +39,11 @@ export function matchesNothing(query: Query, codec: Codec): boolean {
 }
 
 /** A list in the query means any of its values, and a list in the record any of its items. */
-export function matches(record: StoreRecord, query: Query): boolean {
+export function matches(record: StoreRecord, query: Query, context: StoreContext): boolean {
   return Object.entries(query).every(([name, wanted]) => {
     const values = [getOwn(record, name)].flat()
+    // A key that is an object in records may be asked for by the model's own value.
+    if (name === context.keyName) values.push(keyToText(record[name], context))
     const isHeld = (option: unknown): boolean => values.some((value) => isMatch(value, option))
     return wanted === undefined || [wanted].flat().some(isHeld)
   })

@@ -2,7 +2,7 @@ import { SmartModelError } from '../errors/error.js'
 import { createIssue, type Fault, type Issue } from '../errors/issue.js'
 import type { Messages } from '../errors/messages.js'
 import { getOwn } from '../utils/values.js'
-import { wordingOf } from './store-wording.js'
+import { situationOf, type Situation } from '../validation/situations.js'
 
 /** A model's JSON form, or its row. */
 export type StoreRecord = Record<string, unknown>
@@ -91,13 +91,29 @@ export function writesText(store: Store): boolean {
   return WRITES_TEXT in store
 }
 
+/** Here and not with the other English messages, so that only those who use a store pay for them. */
+const english: Record<Situation, string> = {
+  offline: 'The connection to the server failed. Check your connection and try again',
+  signedOut: 'You need to sign in',
+  forbidden: 'You do not have permission to do this',
+  gone: 'This item could not be found',
+  changed: 'This conflicts with a change that someone else made',
+  busy: 'There have been too many requests. Try again later',
+  unavailable: 'The service is unavailable. Try again later',
+  broken: 'Something went wrong on the server. Try again later',
+  refused: 'The server did not accept the request',
+  unexpected: 'The server gave an unexpected answer',
+  full: 'There is no storage space left',
+}
+
 /** Whom an error is about. A model's name alone gives English texts. */
 type About = string | Pick<StoreContext, 'model' | 'messages'>
 
 export function storeIssue(fault: Fault, about: About): Issue {
   const { model, messages } = typeof about === 'string' ? { model: about } : about
-  const subject = { source: model, catalogues: messages }
-  return createIssue({ wording: wordingOf(fault), ...fault }, subject, [])
+  const situation = situationOf(fault)
+  const wording = situation && english[situation]
+  return createIssue({ wording, ...fault }, { source: model, catalogues: messages }, [])
 }
 
 export function storeError(

@@ -1,6 +1,6 @@
 import { misuse } from '../errors/error.js'
 import { Envelopes, quotaError } from './envelopes.js'
-import { keyTextIn } from './keys.js'
+import { hasKey } from './keys.js'
 import { clockNumbers, localStore, type Edit } from './local-store.js'
 import { writingText, type Store, type StoreContext, type StoreRecord } from './store.js'
 import { inTurn, prepareLocks } from './tab-locks.js'
@@ -37,7 +37,7 @@ export function webStore(storage: WebStorage, name: string, options: VersionOpti
   function nameFor(key: string, context: StoreContext): string {
     try {
       const record = storage.getItem(prefix + key) === null && read(OBJECT_KEY, context)
-      return record && keyTextIn(record, context) === key ? OBJECT_KEY : key
+      return hasKey(record, context, key) ? OBJECT_KEY : key
     } catch {
       return key // `list` reports that item.
     }

@@ -31,3 +31,28 @@ export async function unlessAborted(
   signal?.removeEventListener('abort', stop)
   signal?.throwIfAborted()
 }
+
+/** Rejects after `limit` milliseconds or when `signal` aborts, even if `work` ignores its own signal. */
+export async function withinTime<T>(
+  limit: number,
+  work: (signal: AbortSignal) => Promise<T>,
+  signal: AbortSignal | undefined,
+): Promise<T> {
+  signal?.throwIfAborted()
+  const clock = new AbortController()
+  const either = signal ? AbortSignal.any([signal, clock.signal]) : clock.signal
+  const stop = (): void => clock.abort(new DOMException('The time is up', 'TimeoutError'))
+  // A longer delay would fire at once.
+  const timer = setTimeout(stop, Math.min(limit, 2 ** 31 - 1))
+  try {
+    const result = work(either)
+    await unlessAborted(result, either)
+    return await result
+  } finally {
+    clearTimeout(timer)
+  }
+}
+
+export function isTimeout(error: unknown): boolean {
+  return error instanceof DOMException && error.name === 'TimeoutError'
+}

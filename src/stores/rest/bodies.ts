@@ -1,7 +1,7 @@
 import { isEqual } from '../../internal.js'
 import { parseJSON, stringifyJSON } from '../../utils/json-text.js'
 import { getOwn, isNullish, isPlainObject } from '../../utils/values.js'
-import { callOption, optionMisuse } from './callbacks.js'
+import { callOption, optionMisuse } from './options.js'
 import type { StoreRecord } from '../store.js'
 
 /** What an update sends, given the record that the server has and the one that it should have. */

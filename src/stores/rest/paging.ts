@@ -1,10 +1,7 @@
 import { Digits } from '../../utils/digits.js'
 import { isObject, isPlainObject } from '../../utils/values.js'
-import { toRecords } from './answers.js'
-import { callOption, optionMisuse } from './callbacks.js'
-import { replyError } from './errors.js'
-import type { Paging, RestStoreOptions } from './options.js'
-import type { Reply } from './request.js'
+import { callOption, optionMisuse, type Paging } from './options.js'
+import type { Reply } from './reply.js'
 import { withParameters } from './urls.js'
 import type { StoreContext, StorePage } from '../store.js'
 
@@ -18,22 +15,17 @@ const LINK_PARAMETER = /;\s*([\w*-]+)\s*=\s*(?:"((?:\\.|[^"\\])*)"|([^\s;]*))/g
 export function firstPage(
   start: string,
   get: (address: string, context: StoreContext) => Promise<Reply>,
-  options: RestStoreOptions,
   context: StoreContext,
 ): Promise<StorePage> {
   const isAbsolute = /^(?:[a-z][\w+.-]*:)?\/\//i.test(start)
   const pageNumbers = new Map<string, number>()
   let home: URL | undefined
 
-  async function fetchPage(
-    address: string,
-    number: number,
-    context: StoreContext,
-  ): Promise<StorePage> {
-    const reply = await get(address, context)
+  async function fetchPage(address: string, number: number, own: StoreContext): Promise<StorePage> {
+    const reply = await get(address, own)
     const { response } = reply
-    const records = toRecords(reply, options, context)
-    const { next, total } = { ...readHeaders(reply.headers), ...readBody(reply, options) }
+    const records = reply.records()
+    const { next, total } = { ...readHeaders(reply.headers), ...readBody(reply) }
     // Only the response can tell where the `fetch` option sends a relative URL.
     const base = (home ??= new URL(
       (!isAbsolute && !response.redirected && response.url) || start,
@@ -44,7 +36,7 @@ export function firstPage(
 
     const follow = async (target: Target, context: StoreContext): Promise<StorePage> => {
       const refuse = (problem: string): never => {
-        throw replyError('paging', `has a next page ${problem}`, reply, context)
+        throw reply.error({ code: 'paging', detail: `has a next page ${problem}` })
       }
       const url =
         resolve(target, base, response.redirected ? response.url : here) ??
@@ -95,7 +87,7 @@ function readHeaders(headers: Headers): { next: string | undefined; total: strin
   }
 }
 
-function readBody({ body, response }: Reply, { paging }: RestStoreOptions): Paging | undefined {
+function readBody({ body, response, options: { paging } }: Reply): Paging | undefined {
   if (!paging || body === undefined) return undefined
   const given = callOption('paging', body, (lent) => paging(lent, response))
   if (!given) return undefined

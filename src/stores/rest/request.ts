@@ -1,19 +1,7 @@
-import type { SmartModelError } from '../../errors/error.js'
-import { parseBody } from '../../internal.js'
 import type { RestStoreOptions } from './options.js'
+import { Reply } from './reply.js'
 import { storeError, type StoreContext } from '../store.js'
-import { withinTime } from '../time-limit.js'
-import { unlessAborted } from '../write-queue.js'
-
-/** A response whose body has been read. */
-export interface Reply {
-  readonly response: Response
-  readonly headers: Headers
-  /** Parsed if it is JSON, as text if it is not, and `undefined` if it is empty. */
-  readonly body: unknown
-  /** Why the body is not JSON. */
-  readonly syntaxError?: SmartModelError
-}
+import { isTimeout, unlessAborted, withinTime } from '../write-queue.js'
 
 /** The headers that every request starts from. */
 export async function headersFor(
@@ -36,37 +24,19 @@ export async function send(
   options: RestStoreOptions,
   context: StoreContext,
 ): Promise<Reply> {
-  const signals = [context.signal, options.init?.signal].flatMap((signal) => signal ?? [])
+  const { init, timeout } = options
+  const signals = [context.signal, init?.signal].flatMap((signal) => signal ?? [])
   const signal = signals.length > 1 ? AbortSignal.any(signals) : signals[0]
   const exchange = async (signal: AbortSignal | undefined): Promise<Reply> => {
-    const response = await (options.fetch ?? fetch)(address, {
-      ...options.init,
-      ...request,
-      signal,
-    })
-    return toReply(response, await response.text(), context.model)
-  }
-  const { timeout: limit } = options
-  let failure = 'had a network failure'
-  const late = (): Error => {
-    failure = `had a network timeout of ${limit} ms`
-    return new DOMException('The request timed out', 'TimeoutError')
+    const response = await (options.fetch ?? fetch)(address, { ...init, ...request, signal })
+    return new Reply(response, await response.text(), options, context)
   }
   try {
-    return await (limit ? withinTime(exchange, { limit, late }, signal) : exchange(signal))
+    return await (timeout ? withinTime(timeout, exchange, signal) : exchange(signal))
   } catch (cause) {
     signal?.throwIfAborted()
-    const problem = `${failure} during ${request.method}: the server may or may not have acted`
+    const failure = timeout && isTimeout(cause) ? `timeout of ${timeout} ms` : 'failure'
+    const problem = `had a network ${failure} during ${request.method}: the server may or may not have acted`
     throw storeError('network', problem, context, cause)
-  }
-}
-
-function toReply(response: Response, text: string, model: string): Reply {
-  // A stand-in for a Response, as in a test, may have none.
-  const { headers = new Headers() } = response
-  try {
-    return { response, headers, body: text.trim() === '' ? undefined : parseBody(text, model) }
-  } catch (error) {
-    return { response, headers, body: text, syntaxError: error as SmartModelError } // It throws no other.
   }
 }

@@ -1,37 +1,24 @@
-import { parseJSON, stringifyJSON } from '../../utils/json-text.js'
+import { stringifyJSON } from '../../utils/json-text.js'
 import { isPlainObject } from '../../utils/values.js'
+import { updateBody, wrapped } from './bodies.js'
+import { checkRestOptions, type RestStoreOptions } from './options.js'
 import {
-  hasThisKey,
+  hasRemoved,
+  hasSaved,
   locationOf,
   matchedNothing,
   saysFailure,
-  toRecord,
-  toRecords,
   toWritten,
-  WHOLE_NUMBER,
-} from './answers.js'
-import { updateBody, wrapped } from './bodies.js'
-import { optionMisuse } from './callbacks.js'
-import { failureError, replyError, statusError } from './errors.js'
-import type { RestStoreOptions } from './options.js'
+} from './outcomes.js'
 import { firstPage } from './paging.js'
-import { Redirect, redirectError } from './redirects.js'
-import { headersFor, send, type Reply } from './request.js'
+import type { Reply } from './reply.js'
+import { headersFor, send } from './request.js'
 import { RestUrls } from './urls.js'
-import { toRecordKey } from '../keys.js'
-import {
-  keyIn,
-  storeError,
-  writingText,
-  type Store,
-  type StoreContext,
-  type StoreKey,
-  type StoreRecord,
-} from '../store.js'
+import { hasKey, keyFromText } from '../keys.js'
+import { keyIn, storeError, writingText } from '../store.js'
+import type { Store, StoreContext, StoreKey, StoreRecord } from '../store.js'
 
-export type { RestStoreOptions }
-
-const CALLBACKS = ['fetch', 'recordUrl', 'unwrap', 'wrap', 'paging', 'errors'] as const
+type Found = StoreRecord | undefined
 
 const NO_ETAG =
   'cannot be saved conditionally: the server gave no strong ETag for it. ' +
@@ -41,50 +28,41 @@ const NO_MATCH =
 
 /** A store behind a REST collection: `url` lists and creates, `url/key` does the rest. */
 export function restStore(url: string | URL, options: RestStoreOptions = {}): Store {
-  const wrong = CALLBACKS.find((name) => options[name] && typeof options[name] !== 'function')
-  if (wrong) throw optionMisuse(wrong, 'be a function')
-  const { method: updateMethod = 'PUT', conditional = false, timeout = Infinity, wrap } = options
-  if (typeof timeout !== 'number' || !(timeout > 0))
-    throw optionMisuse('timeout', 'be a number of milliseconds above 0')
+  checkRestOptions(options)
+  const { method: updateMethod = 'PUT', conditional = false, wrap } = options
   const urls = new RestUrls(url, options.recordUrl)
 
+  async function get(address: string, context: StoreContext, init?: RequestInit): Promise<Reply> {
+    const headers = await headersFor(options, context)
+    return send(address, { ...init, method: 'GET', headers }, options, context)
+  }
+
   async function getList(address: string, context: StoreContext): Promise<Reply> {
-    const request = { method: 'GET', headers: await headersFor(options, context) }
-    const reply = await send(address, request, options, context)
-    if (!reply.response.ok) throw statusError(reply, options, context)
+    const reply = await get(address, context)
+    if (!reply.response.ok) throw reply.statusError()
     return reply
   }
 
-  async function load(
-    key: StoreKey,
-    context: StoreContext,
-    skipsCache: boolean,
-  ): Promise<StoreRecord | undefined> {
-    const address = urls.record(key, context)
-    const request = { method: 'GET', headers: await headersFor(options, context) }
+  async function load(key: StoreKey, context: StoreContext, isFresh: boolean): Promise<Found> {
     // A browser's cache would give the tag that has just been refused, or the record that has just been removed.
-    const fresh: RequestInit = skipsCache ? { cache: options.init?.cache ?? 'no-cache' } : {}
-    const reply = await send(address, { ...request, ...fresh }, options, context)
+    const init: RequestInit = isFresh ? { cache: options.init?.cache ?? 'no-cache' } : {}
+    const reply = await get(urls.record(key, context), context, init)
     const { ok, status, redirected } = reply.response
-    if (isGone(status)) return undefined
-    if (!ok) throw statusError(reply, options, context)
-    const record = toRecord(reply, options, context)
-    const found = record && keyIn(record, context.keyName)
-    const isAnother = !hasThisKey(record, key, context)
-    if (isAnother && status === 202) throw statusError(reply, options, context)
+    if (reply.isGone) return undefined
+    if (!ok) throw reply.statusError()
+    const record = reply.record()
+    const isAnother = !hasKey(record, context, key)
+    if (isAnother && status === 202) throw reply.statusError()
     // An alias may lead to another key, but a conditional save must not merge with what it finds there.
-    if (isAnother && redirected && (conditional || found === undefined))
-      throw redirectError('GET', reply, context)
-    reportEtag(reply, context)
+    if (isAnother && redirected && (conditional || !hasKey(record, context)))
+      throw reply.redirectError('GET')
+    reportEtag(reply)
     return record
   }
 
   /** Creates a record, or with a key updates it. Gives what the answer says of the record. */
-  async function write(
-    record: StoreRecord,
-    context: StoreContext,
-    key?: StoreKey,
-  ): Promise<StoreRecord | undefined> {
+  async function save(record: StoreRecord, context: StoreContext, key?: StoreKey): Promise<Found> {
+    const { keyName, previous = {} } = context
     const isNew = key === undefined
     const address = isNew ? urls.collection() : urls.record(key, context)
     const method = isNew ? 'POST' : updateMethod
@@ -95,62 +73,38 @@ export function restStore(url: string | URL, options: RestStoreOptions = {}): St
       headers.set('content-type', 'application/json')
 
     const isPatch = method === 'PATCH'
-    const sent = isNew
-      ? record
-      : updateBody(context.previous ?? {}, record, { isPatch, isMergePatch })
-    const ownKey = keyIn(record, context.keyName) ?? key
-    const envelope = wrap && wrapped(sent, context.keyName, ownKey, wrap)
-    const body = stringifyJSON(wrap ? envelope : sent)
+    const sent = isNew ? record : updateBody(previous, record, { isPatch, isMergePatch })
+    const write = { key: keyIn(record, keyName) ?? key, sent, isNew }
+    const envelope = wrap && wrapped(sent, keyName, write.key, wrap)
+    const body = stringifyJSON(envelope ?? sent)
     const reply = await send(address, { method, headers, body }, options, context)
 
-    if (!reply.response.ok) throw statusError(reply, options, context, envelope)
-    if (reply.response.redirected) {
-      const redirect = new Redirect(reply, urls, options, context)
-      const isDone = isNew
-        ? redirect.hasCreated({ key: ownKey, sent })
-        : redirect.hasUpdated(key, sent)
-      if (!isDone) throw redirectError(method, reply, context)
-    }
-    if (saysFailure(reply, options, context)) throw failureError(reply, context)
-    if (!isNew && matchedNothing(reply, options, context))
-      throw replyError('missing', NO_MATCH, reply, context)
-    reportEtag(reply, context)
-    const answer = toWritten(reply, { key: ownKey, sent }, options, context)
-    const hasKey = ownKey !== undefined || keyIn(answer ?? {}, context.keyName) !== undefined
-    return hasKey ? answer : withKeyAt(locationOf(reply), answer, context)
-  }
+    if (!reply.response.ok) throw reply.statusError(envelope)
+    if (reply.response.redirected && !hasSaved(reply, urls, write))
+      throw reply.redirectError(method)
+    if (saysFailure(reply)) throw failureError(reply)
+    if (!isNew && matchedNothing(reply)) throw reply.error({ code: 'missing', detail: NO_MATCH })
+    reportEtag(reply)
 
-  function withKeyAt(
-    location: string | null,
-    answer: StoreRecord | undefined,
-    context: StoreContext,
-  ): StoreRecord | undefined {
-    const { keyName, keyType } = context
-    const text = location ? urls.keyAt(location) : undefined
-    if (text === undefined || (keyType !== 'string' && !WHOLE_NUMBER.test(text))) return answer
-    return {
-      ...answer,
-      [keyName]: toRecordKey(keyType === 'number' ? parseJSON(text) : text, context),
-    }
+    const answer = toWritten(reply, write)
+    const location = write.key === undefined && !hasKey(answer, context) && locationOf(reply)
+    const newKey = location ? keyFromText(urls.keyAt(location), context) : undefined
+    return newKey === undefined ? answer : { ...answer, [keyName]: newKey }
   }
 
   async function remove(key: StoreKey, context: StoreContext): Promise<void> {
     const address = urls.record(key, context)
     const request = { method: 'DELETE', headers: await headersForWrite(context) }
     const reply = await send(address, request, options, context)
-    const { ok, status, redirected } = reply.response
-    if (!ok && !isGone(status)) throw statusError(reply, options, context)
+    const { ok, redirected } = reply.response
+    if (!ok && !reply.isGone) throw reply.statusError()
 
     const isAbsent = async (): Promise<boolean> => !(await load(key, context, true))
-    if (redirected) {
-      const isDone =
-        new Redirect(reply, urls, options, context).hasRemoved(key) ?? (await isAbsent())
-      if (!isDone) throw redirectError('DELETE', reply, context)
-    }
-    if (!ok) return
+    if (redirected && !(hasRemoved(reply, urls, key) ?? (await isAbsent())))
+      throw reply.redirectError('DELETE')
     // A removal that is denied matches no row, just as that of a record which is gone already.
-    const isDenied = !redirected && matchedNothing(reply, options, context) && !(await isAbsent())
-    if (isDenied || saysFailure(reply, options, context)) throw failureError(reply, context)
+    const isDenied = ok && !redirected && matchedNothing(reply) && !(await isAbsent())
+    if (isDenied || (ok && saysFailure(reply))) throw failureError(reply)
   }
 
   async function headersForWrite(context: StoreContext): Promise<Headers> {
@@ -159,7 +113,7 @@ export function restStore(url: string | URL, options: RestStoreOptions = {}): St
     return headers
   }
 
-  function reportEtag({ response, headers, body }: Reply, context: StoreContext): void {
+  function reportEtag({ response, headers, body, context }: Reply): void {
     const takesWeak = conditional === 'weak'
     const etag = headers.get('etag') ?? (takesWeak && isPlainObject(body) && body['@odata.etag'])
     // That of a 202 is the job's.
@@ -173,19 +127,19 @@ export function restStore(url: string | URL, options: RestStoreOptions = {}): St
     clearsWithNull: true,
     keepsDigits: true,
     conditional: Boolean(conditional),
-    list: async (query, context) =>
-      toRecords(await getList(urls.collection(query), context), options, context),
-    page: (query, context) => firstPage(urls.collection(query), getList, options, context),
+    list: async (query, context) => (await getList(urls.collection(query), context)).records(),
+    page: (query, context) => firstPage(urls.collection(query), getList, context),
     load: (key, context) => load(key, context, Boolean(conditional)),
-    create: (record, context) => write(record, context),
+    create: (record, context) => save(record, context),
     async update(key, record, context) {
       if (conditional && !context.etag) throw storeError('etag', NO_ETAG, context)
-      return write(record, context, key)
+      return save(record, context, key)
     },
     remove,
   })
 }
 
-function isGone(status: number): boolean {
-  return status === 404 || status === 410
+function failureError(reply: Reply): Error {
+  const detail = "was not written: the server's answer says that it has failed"
+  return reply.error({ code: 'http', detail, params: { status: reply.response.status } })
 }

@@ -1,8 +1,7 @@
 import { misuse } from '../../errors/error.js'
 import { isEqual } from '../../internal.js'
 import { isPlainObject } from '../../utils/values.js'
-import { callOption } from './callbacks.js'
-import type { RestStoreOptions } from './options.js'
+import { callOption, type RestStoreOptions } from './options.js'
 import { keyToText } from '../keys.js'
 import { storeError, toText, type Query, type StoreContext, type StoreKey } from '../store.js'
 
