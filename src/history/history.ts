@@ -2,14 +2,18 @@ import { misuse } from '../errors/error.js'
 import type { AnyModel } from '../inference/model.js'
 import {
   collectTouches,
+  enqueue,
   modelOf,
   onRollback,
+  rehearse,
   reportRead,
   SUBTREE,
   watch,
   writesSince,
   type Entry,
 } from '../internal.js'
+import { onOverruled, type Overruled } from '../merge/overruled.js'
+import { refusalOf } from '../merge/trials.js'
 import { isArray } from '../utils/values.js'
 import { entriesUnder } from '../state/entries-under.js'
 import { transactExactly } from '../state/exact.js'
@@ -56,6 +60,8 @@ export function createHistory(
   const undone: Step[] = []
   const replayed = new WeakSet<object>()
   const listeners = new Listeners()
+  /** Rises when the steps change and the model does not. */
+  const revision = new Revision(node.definition)
   let timeline = new Timeline(node)
   let lastWriteAt = -Infinity
 
@@ -88,11 +94,30 @@ export function createHistory(
     if (reversal) return void reversal.push(commit)
     const now = Date.now()
     const joined = mergeWithin > 0 && now - lastWriteAt <= mergeWithin ? done.at(-1) : undefined
-    if (joined) joined.push(commit)
-    else if (done.push([commit]) > limit) done.shift()
-    undone.length = 0
     lastWriteAt = now
+    file([commit], joined)
+  })
+
+  const file = (step: Step, joined?: Step): void => {
+    if (joined) joined.push(...step)
+    else if (done.push(step) > limit) done.shift()
+    undone.length = 0
     announce()
+  }
+
+  /** The conflicts that the open transaction has resolved for mine, which are one step. */
+  const overruled: Overruled[] = []
+  const stopHearing = onOverruled(node, (choice) => {
+    // A side that a rule forbids would block every earlier step.
+    if (refusalOf(() => rehearse(() => choice.toTheirs()?.()))) return
+    overruled.push(choice)
+    onRollback(() => overruled.pop())
+    enqueue(() => {
+      if (overruled.length === 0) return
+      lastWriteAt = -Infinity
+      file(overruled.splice(0))
+      revision.raise()
+    })
   })
 
   /** Undoes the last step in `from`, and files what that wrote in `to`: undoing it is a redo. */
@@ -126,18 +151,17 @@ export function createHistory(
     return true
   }
 
-  const clearings = new Revision(node.definition)
   const clear = (): void => {
     done.length = undone.length = 0
     timeline = new Timeline(node)
-    clearings.raise()
+    revision.raise()
     announce()
   }
 
-  /** The steps change with the model or with `clear`, and signals and Vue track both. */
+  /** The steps change with the model or with the revision, and signals and Vue track both. */
   const hasAny = (steps: Step[]): boolean => {
     reportRead(node, SUBTREE)
-    clearings.read()
+    revision.read()
     return timeline.lastLive(steps) >= 0
   }
 
@@ -157,6 +181,7 @@ export function createHistory(
     },
     dispose() {
       unwatch()
+      stopHearing()
       listeners.clear()
       clear()
     },

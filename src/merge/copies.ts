@@ -9,7 +9,15 @@ import {
   type Slot,
   type TreeNode,
 } from '../internal.js'
-import { isArray, isObject, isPlainObject, mapValues, setOwn, type Data } from '../utils/values.js'
+import {
+  getOwn,
+  isArray,
+  isObject,
+  isPlainObject,
+  mapValues,
+  setOwn,
+  type Data,
+} from '../utils/values.js'
 import { ForeignValue } from './foreign-values.js'
 import { hiddenSlot } from './hidden-slots.js'
 
@@ -42,8 +50,8 @@ export interface ListDispute {
   readonly rows?: ReadonlySet<unknown>
   /** Whether a rule lets the list have their choice of rows or mine, but not both. */
   readonly isEitherOr?: boolean
-  /** The tokens of the rows that both sides have moved out of a list that is gone. */
-  readonly displaced?: ReadonlySet<unknown>
+  /** The entity ids of the rows that both sides have moved out of a list that is gone. */
+  readonly displaced?: ReadonlySet<string>
 }
 
 export interface CopyOptions {
@@ -107,6 +115,13 @@ export function mapPart(part: Part, convert: (value: unknown, key: Key) => unkno
   if (!isArray(part)) return mapValues(part, convert)
   const list = part.map(convert)
   return DISPUTED in part ? Object.assign(list, { [DISPUTED]: part[DISPUTED] }) : list
+}
+
+/** The original in place of a part that has just its values, so that what is unchanged is shared. */
+export function orSame<T extends Part>(part: T, original: T): T {
+  const keys = keysIn(part)
+  const isSame = (key: Key): boolean => Object.is(getOwn(part, key), getOwn(original, key))
+  return keys.length === keysIn(original).length && keys.every(isSame) ? original : part
 }
 
 /** Makes `part` stand for the same thing as `other`. */

@@ -99,11 +99,11 @@ function differInOrder(one: readonly Row[], other: readonly Row[]): boolean {
 }
 
 /** The rows of `lead` in its order, and those that only `other` has before the row that they precede there. */
-function weave(lead: readonly Row[], other: readonly Row[]): Row[] {
+export function weave<T>(lead: readonly T[], other: readonly T[]): T[] {
   const inLead = new Set(lead)
   const inOther = new Set(other)
-  const preceding = new Map<Row | undefined, Row[]>()
-  let waiting: Row[] = []
+  const preceding = new Map<T | undefined, T[]>()
+  let waiting: T[] = []
   for (const row of other) {
     if (!inLead.has(row)) waiting.push(row)
     else {

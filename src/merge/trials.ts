@@ -6,21 +6,27 @@ import {
   STORED,
   transact,
   writeMark,
+  type Admission,
   type ModelNode,
+  type TreeNode,
 } from '../internal.js'
 import type { Part } from './copies.js'
 import { buildCopy, writeCopy, type WriteOptions } from './write.js'
 
 /* Whether a merged copy is valid is only known once it has been written. */
 
-/** Writes a model's copy, and throws at once if that breaks a rule, in a batch too. */
-export function writeValid(node: ModelNode, copy: unknown, options?: WriteOptions): void {
+/** An `edit` of stored values that throws at once if it breaks a rule, in a batch too. */
+export function editValid(node: TreeNode, work: (admission: Admission) => void): void {
   const mark = writeMark()
   transact(() => {
-    // A model's copy is an object.
-    edit(node, STORED, (admission) => writeCopy(node, copy as Part, admission, options))
+    edit(node, STORED, work)
     assertRulesSince(mark)
   })
+}
+
+/** The same for writing a node's copy. */
+export function writeValid(node: TreeNode, copy: unknown, options?: WriteOptions): void {
+  editValid(node, (admission) => writeCopy(node, copy as Part, admission, options)) // A node's copy is a part.
 }
 
 /** Shows `look` the model as it would be if it said what the copy does, and leaves it as it was. */

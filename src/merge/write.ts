@@ -41,6 +41,8 @@ import { fieldsIn } from './shapes.js'
 export interface WriteOptions {
   /** Which of a model's fields to write. All by default. */
   includes?: ((field: Field) => boolean) | undefined
+  /** Which of the node's own keys to write. All by default. */
+  keys?: string[]
   /** The parts that are known to say just what their instances do. */
   current?: ReadonlySet<unknown>
 }
@@ -50,13 +52,13 @@ export interface WriteOptions {
  * Parts that needed a new instance stand for that afterwards.
  */
 export function writeCopy(
-  node: ModelNode,
+  node: TreeNode,
   copy: Part,
   admission: Admission,
   options: WriteOptions = {},
 ): void {
   const writer = new CopyWriter(node, admission, options)
-  writer.fill(node, copy)
+  writer.fill(node, copy, options.keys)
   if (admission.issues.length === 0) writer.bind(copy, node.proxy)
 }
 
@@ -71,18 +73,18 @@ export function buildCopy(definition: Definition, copy: unknown): ModelNode {
 
 class CopyWriter {
   constructor(
-    private readonly root: ModelNode | undefined,
+    private readonly root: TreeNode | undefined,
     private readonly admission: Admission,
     private readonly options: WriteOptions,
   ) {}
 
-  fill(node: TreeNode, part: Part): void {
+  fill(node: TreeNode, part: Part, keys?: string[]): void {
     if (this.options.current?.has(part)) return
     if (node instanceof ListNode && isArray(part)) return this.fillList(node, part)
 
     const { admission } = this
     admission.enter(node.slotAt(''), part, 0, node)
-    for (const key of keysOf(peekAll(node), part)) {
+    for (const key of keys ?? keysOf(peekAll(node), part)) {
       const field = fieldOf(node.slotAt(key))
       if (node instanceof ModelNode && this.options.includes?.(field) === false) continue
       admission.key = key
