@@ -1,20 +1,17 @@
-import { misuse, SmartModelError } from '../errors/error.js'
+import type { DraftState } from '../drafts/draft-state.js'
+import { createDraft, stateOf, type Draft, type FormDraft } from '../drafts/draft.js'
+import { misuse } from '../errors/error.js'
 import type { AbstractModelClass } from '../inference/classes.js'
 import type { AnyModel } from '../inference/model.js'
 import { isObject } from '../utils/values.js'
 import { BoundControls } from './bound-controls.js'
-import type { DraftState } from '../drafts/draft-state.js'
-import { createDraft, stateOf, type Draft } from '../drafts/draft.js'
+import { ControlNames } from './control-names.js'
 import { ErrorDisplay } from './error-display.js'
-import { isInside, listenTo, memberOf, observeControls } from './form-element.js'
-import { isWithin } from '../drafts/paths.js'
-import { Notes } from '../drafts/places.js'
-
-/** Options for `bindForm`. */
-export interface BindOptions<M extends AnyModel = AnyModel> {
-  /** Called once a submit has committed. The issues of a `SmartModelError` from it are shown. */
-  onSubmit?: (model: M, draft: Draft<M>) => unknown
-}
+import { afterListeners, isInside, listenTo, memberOf, observeControls } from './form-element.js'
+import { checkOptions, type BindOptions } from './options.js'
+import { showOutputs } from './outputs.js'
+import { Submission } from './submission.js'
+import { TemplateRows } from './template-rows.js'
 
 /** `HTMLFormElement`, named so that a program without DOM types can still import the package. */
 type FormElement = typeof globalThis extends { HTMLFormElement: { prototype: infer Form } }
@@ -30,12 +27,13 @@ export function bindForm<M extends AnyModel>(
 export function bindForm(
   form: HTMLFormElement,
   subject: unknown,
-  { onSubmit }: BindOptions = {},
+  options: BindOptions = {},
 ): () => void {
   if (!isObject(form) || memberOf(form, 'localName') !== 'form')
     throw misuse('bindForm needs a form element')
-  const draft = stateOf(subject) ? (subject as Draft) : createDraft(subject) // Only a draft has a state.
-  return new Binding(form, draft, stateOf(draft)!, onSubmit).bind(draft !== subject) // And every draft has one.
+  checkOptions(options)
+  const draft = stateOf(subject) ? (subject as FormDraft) : createDraft(subject) // Only a draft has a state.
+  return new Binding(form, draft, stateOf(draft)!, options).bind(draft !== subject) // And every draft has one.
 }
 
 const RELEASES = ['mouseup', 'dragend', 'keydown']
@@ -43,29 +41,34 @@ const RELEASES = ['mouseup', 'dragend', 'keydown']
 class Binding {
   private readonly display: ErrorDisplay
   private readonly controls: BoundControls
-  private readonly blurred: Notes<true>
+  private readonly names: ControlNames
+  private readonly rows: TemplateRows
+  private readonly submission: Submission
   private generation: number
+  private commits: number
   private isPressed = false
-  private isSubmitted = false
-  private isSubmitting = false
-  /** A submit that came while another was running. */
-  private waiting: SubmitEvent | undefined = undefined
   private isBound = true
 
   constructor(
     private readonly form: HTMLFormElement,
-    private readonly draft: Draft,
+    private readonly draft: FormDraft,
     private readonly state: DraftState,
-    private readonly onSubmit: BindOptions['onSubmit'],
+    options: BindOptions,
   ) {
-    this.controls = new BoundControls(form, state)
-    this.display = new ErrorDisplay(form, this.controls.names)
-    this.blurred = new Notes(state.root)
+    const names = (this.names = new ControlNames(state, options))
+    this.rows = new TemplateRows(form, draft, state, names)
+    this.controls = new BoundControls(form, state, names, this.rows, options)
+    this.display = new ErrorDisplay(form, names)
+    this.submission = new Submission(form, draft, state, this.controls, options, {
+      render: () => this.render(),
+      focusFirstError: () => this.display.focusFirst(),
+    })
+    this.commits = state.commits
     this.generation = state.generation
   }
 
   bind(ownsDraft: boolean): () => void {
-    const { form, controls } = this
+    const { form, controls, rows } = this
     const handlers = Object.entries<(event: Event) => void>({
       input: (event) => controls.takeFrom(event),
       change: (event) => controls.takeFrom(event),
@@ -81,48 +84,49 @@ class Binding {
       },
       focusout: (event) => this.leave(event),
       mousedown: (event) => this.holdErrors(event),
-      submit: (event) => {
-        event.preventDefault()
-        void this.submit(event as SubmitEvent) // By its name.
-      },
-      reset: (event) => {
-        event.preventDefault()
-        controls.resetOthers()
-        this.draft.reset()
-      },
+      click: (event) => rows.press(event as MouseEvent), // By its name.
     })
     controls.start()
     const stops = [
-      ...handlers.map(([type, handler]) => listenTo(form, type, handler)),
+      // Chromium fires `change` and `focusout` at a control as its row is removed.
+      ...handlers.map(([type, handler]) =>
+        listenTo(form, type, (event) => rows.isDrawing || handler(event)),
+      ),
+      listenTo(form, 'reset', (event) => afterListeners(event, () => this.reset(event)), true),
+      this.submission.listen(),
       observeControls(form, () => {
-        controls.takeHidden()
+        if (this.isBound) controls.takeScripted()
         this.render()
       }),
       this.draft.subscribe(() => this.render()),
     ]
-    // The browser's own bubbles would stop the submit before the model's errors could show.
-    const skipValidation = (isSkipped: boolean): unknown =>
-      memberOf(form, 'toggleAttribute')('novalidate', isSkipped)
-    const wasSkipped = memberOf(form, 'noValidate')
-    skipValidation(true)
     this.render()
+    // What was half typed under an earlier binding cannot be shown again, so its error has to be.
+    for (const { keys } of controls.all())
+      if (Number.isNaN(this.state.valueAt(keys))) this.state.leave(keys)
 
     return () => {
       if (!this.isBound) return
       this.isBound = false
       for (const stop of stops) stop()
       controls.stop(ownsDraft)
-      skipValidation(wasSkipped)
+      rows.clear()
       this.display.show(new Map(), [])
     }
+  }
+
+  private reset(event: Event): void {
+    if (event.defaultPrevented || !this.isBound) return
+    event.preventDefault()
+    this.controls.resetOthers()
+    this.draft.reset()
   }
 
   private leave({ target }: Event): void {
     const bound = this.controls.find(target)
     if (!bound || this.controls.focus.isMoving) return
-    this.controls.takeHalfTyped(bound)
-    for (const notes of [this.blurred, this.state.touched]) notes.add([[bound.keys, true]])
-    this.state.announce()
+    this.controls.takeChanged([bound])
+    this.state.leave(bound.keys)
   }
 
   /** An error that appears on blur may move the button that is being pressed, and lose the click. */
@@ -134,61 +138,29 @@ class Binding {
     const release = (): void => {
       for (const type of RELEASES) page.removeEventListener(type, release, true)
       this.isPressed = false
-      if (this.isBound) this.render()
+      this.render()
     }
     for (const type of RELEASES) page.addEventListener(type, release, true)
   }
 
-  private async submit(event: SubmitEvent): Promise<void> {
-    this.waiting = this.isSubmitting ? event : undefined
-    if (this.isSubmitting) return
-    this.isSubmitting = this.isSubmitted = true
-    let model: AnyModel | undefined
-    try {
-      this.controls.takeBeforeSubmit()
-      const takeBack = this.controls.takeSubmitter(event.submitter ?? {})
-      // The next submit may be by another button.
-      model = await this.draft.commit().finally(() => this.draft.dirty && takeBack())
-      if (model && this.isBound) await this.onSubmit?.(model, this.draft)
-    } catch (error) {
-      if (!(error instanceof SmartModelError)) throw error
-      this.draft.setErrors(error)
-    } finally {
-      this.isSubmitting = false
-    }
-    if (!this.isBound) return
-    // A submit that came meanwhile counts if it has something new; a double click has not.
-    const { waiting } = this
-    const isCorrected = this.state.errors.size === 0 && (this.isSubmitted || this.draft.dirty)
-    if (waiting && (model ? this.draft.dirty || isOtherButton(waiting, event) : isCorrected))
-      return this.submit(waiting)
-    this.render()
-    this.display.focusFirst()
-  }
-
   private render(): void {
-    if (this.state.generation !== this.generation) this.startAfresh(this.state.generation)
-    this.controls.show()
-    if (this.isPressed) return
-
-    const fromServer = this.state.serverErrors.byPath()
-    const blurred = [...this.blurred.byPath().keys()]
-    const isVisible = (path: string): boolean =>
-      this.isSubmitted || fromServer.has(path) || blurred.some((left) => isWithin(path, left))
-    this.display.show(
-      new Map([...this.state.errors].filter(([path]) => isVisible(path))),
-      this.controls.all(),
-    )
+    const { state, controls } = this
+    const isAfresh = state.generation !== this.generation
+    if (!this.isBound || (isAfresh && this.submission.isPosting)) return
+    this.rows.draw()
+    if (isAfresh) this.startAfresh()
+    controls.show()
+    showOutputs(this.form, this.draft, this.names)
+    if (!this.isPressed) this.display.show(state.shownErrors, controls.all())
   }
 
-  private startAfresh(generation: number): void {
-    this.generation = generation
-    this.isSubmitted = false
-    this.blurred.clear()
-    this.controls.startAfresh()
+  private startAfresh(): void {
+    const { state, controls } = this
+    const isCommit = state.commits !== this.commits
+    this.generation = state.generation
+    this.commits = state.commits
+    controls.forgetShown()
+    if (!isCommit) controls.noteReset()
+    else if (!this.submission.isSaving) controls.noteCommit()
   }
-}
-
-function isOtherButton({ submitter }: SubmitEvent, earlier: SubmitEvent): boolean {
-  return submitter !== earlier.submitter && Boolean(submitter?.getAttribute('name'))
 }

@@ -1,36 +1,45 @@
+import { branchOf } from '../drafts/branches.js'
+import type { DraftState } from '../drafts/draft-state.js'
+import { differs } from '../drafts/edits.js'
+import { isWithin } from '../drafts/paths.js'
 import { isEqual, toPlain, transact } from '../internal.js'
-import { isArray } from '../utils/values.js'
-import { resolvePath } from '../validation/paths.js'
-import { ControlNames, type Bound } from './control-names.js'
+import { getOwn, isArray } from '../utils/values.js'
+import type { Bound, ControlNames } from './control-names.js'
 import {
   choicesIn,
+  isDisabled,
+  isNeverBlank,
   isTyped,
+  nameOf,
   readControl,
   resetControl,
+  stateOfControl,
+  textFor,
   toText,
+  typeOf,
   writeControl,
   type Control,
 } from './controls.js'
-import type { DraftState } from '../drafts/draft-state.js'
-import { differs } from '../drafts/edits.js'
+import { DisabledEdits } from './disabled-edits.js'
 import { FocusedRow } from './focused-row.js'
 import { findControls } from './form-element.js'
 import { ItemControls } from './item-controls.js'
-import { isWithin } from '../drafts/paths.js'
-import { Seeds } from './seeds.js'
+import type { BindOptions } from './options.js'
+import { PageRows } from './page-rows.js'
+import { Seeds, toPristine, type Seeding } from './seeds.js'
+import type { TemplateRows } from './template-rows.js'
 
 /** What a control last gave or was given. */
 interface Shown {
   readonly path: string
   readonly value: unknown
   readonly choices: string[]
-  readonly text: string
+  readonly state: unknown
   readonly isFromUser: boolean
 }
 
 /** Carries values between a form's controls and a draft. */
 export class BoundControls {
-  readonly names: ControlNames
   readonly focus: FocusedRow
   composing: EventTarget | null = null
   private isStopped = false
@@ -38,12 +47,19 @@ export class BoundControls {
   /** While its record stands a control is left alone, with its caret and any click that is under way. */
   private shown = new WeakMap<Control, Shown>()
   private readonly items: ItemControls
+  private readonly disabledEdits: DisabledEdits
+  /** Only with `source: 'form'`. */
+  private readonly pageRows: PageRows | undefined
 
   constructor(
     private readonly form: HTMLFormElement,
     private readonly state: DraftState,
+    private readonly names: ControlNames,
+    private readonly rows: TemplateRows,
+    options: BindOptions,
   ) {
-    this.names = new ControlNames(state)
+    this.disabledEdits = new DisabledEdits(state)
+    this.pageRows = options.source && new PageRows(state)
     this.items = new ItemControls(state)
     this.seeds = new Seeds(state)
     this.focus = new FocusedRow(state, this)
@@ -54,15 +70,20 @@ export class BoundControls {
   }
 
   find(target: EventTarget | null): Bound | undefined {
+    this.followPage()
     return this.all().find(({ control }) => control === target)
   }
 
   /** Takes what the form holds before anything is shown in it. */
   start(): void {
-    const declared = this.byName().filter(({ control, field }) => this.seeds.meet(control) && field)
+    const seeding = this.state.drafted.model && !this.pageRows ? 'none' : 'stated'
+    const declared = this.byName().filter(
+      ({ control, field }) => this.seeds.meet(control, seeding) && field,
+    )
     const touched = [...this.state.touched.byPath().keys()]
     const changed = declared.filter(({ control }) => this.seeds.isChangedByUser(control))
     transact(() => {
+      this.followPage()
       this.seed(declared.filter(({ path }) => !touched.some((edited) => isWithin(path, edited))))
       for (const bound of changed) this.take(bound)
     })
@@ -71,6 +92,7 @@ export class BoundControls {
 
   /** `keepsTyping` is for a draft that ends with the binding: the next one takes up what was typed. */
   stop(keepsTyping: boolean): void {
+    this.restoreDisabled()
     this.isStopped = true
     for (const { control } of this.byName())
       this.seeds.leave(control, keepsTyping && Boolean(this.shown.get(control)?.isFromUser))
@@ -80,15 +102,13 @@ export class BoundControls {
   show(): void {
     if (this.isStopped) return
     const named = this.byName()
-    this.items.follow(named.filter(({ isItem }) => isItem))
-    this.seed(
-      named.filter(
-        (bound) =>
-          this.seeds.meet(bound.control) &&
-          bound.field &&
-          isUnanswered(this.state.valueAt(bound.keys)),
-      ),
+    this.followPage(named)
+    this.items.follow(
+      named.filter(({ isItem }) => isItem),
+      !this.pageRows,
     )
+    this.seed(named.filter((bound) => this.meet(bound)))
+    this.seedRequired(named)
     const heir = this.focus.review(named)
     for (const bound of this.all(named)) this.showIn(bound)
     // An input method cannot take what it has begun to another control.
@@ -97,49 +117,70 @@ export class BoundControls {
     for (const bound of this.all(named)) this.showIn(bound)
   }
 
-  /** After a reset or a commit. A reset brings back the values in the HTML, as the browser's own does. */
-  startAfresh(): void {
+  /** After a reset or a commit, every control shows the draft's value anew. */
+  forgetShown(): void {
     this.shown = new WeakMap()
-    this.seed(this.byName().filter(({ field }) => field))
+  }
+
+  noteCommit(): void {
+    this.pageRows?.noteCommit()
+    for (const { control } of this.byName()) this.seeds.expire(control)
+  }
+
+  /** A reset brings back the values in the HTML, as the browser's own does. */
+  noteReset(): void {
+    const named = this.byName()
+    this.pageRows?.noteReset()
+    this.disabledEdits.withheld.clear()
+    transact(() => {
+      this.followPage(named)
+      this.seed(named.filter((bound) => bound.field && !this.rows.owns(bound.control)))
+    })
   }
 
   takeFrom({ type, target }: Event): void {
     const bound = this.find(target)
     if (!bound || target === this.composing) return
-    const { control } = bound
     // Chromium fires `change` as a control is removed, which would bring its row back.
     const isEcho =
-      type === 'change' && isTyped(control) && this.shown.get(control)?.text === control.value
+      type === 'change' &&
+      isTyped(bound.control) &&
+      isEqual(this.shown.get(bound.control)?.state, stateOfControl(bound.control))
     if (!isEcho) this.take(bound)
   }
 
-  /** A date that is only begun, or cleared from there, fires no `input`. */
-  takeHalfTyped(bound: Bound): void {
-    if (bound.control.validity.badInput || Number.isNaN(this.state.valueAt(bound.keys)))
-      this.take(bound)
+  /** Takes the changes that fire no event: a script's, an autofill, or a date that is only begun. */
+  takeChanged(controls: Bound[]): void {
+    const changed = controls.filter(({ control, path }) => {
+      const last = this.shown.get(control)
+      return last?.path === path && !isEqual(last.state, stateOfControl(control))
+    })
+    // The radio that is checked has the last word.
+    const isChecked = ({ control }: Bound): number => Number(stateOfControl(control) === true)
+    changed.sort((a, b) => isChecked(a) - isChecked(b))
+    transact(() => changed.forEach((bound) => this.take(bound)))
   }
 
-  /** A script that fills a hidden input, as a date picker or an editor does, fires no event. */
-  takeHidden(): void {
-    for (const bound of this.all()) {
-      const { control, path } = bound
-      const last = control.type === 'hidden' ? this.shown.get(control) : undefined
-      if (last?.path === path && last.text !== control.value) this.take(bound)
-    }
+  /** Date pickers and editors fill hidden inputs, and a page may fill a control as it enables it. */
+  takeScripted(): void {
+    this.followPage()
+    this.takeChanged(
+      this.all().filter(({ control }) => isTyped(control) && control !== this.composing),
+    )
   }
 
-  /** Takes what no event has told of. */
-  takeBeforeSubmit(): void {
-    this.takeHidden()
-    for (const bound of this.all()) this.takeHalfTyped(bound)
-    for (const bound of this.all()) {
-      const { control, field, keys } = bound
-      const isOpen =
-        control.type === 'checkbox' &&
-        field?.options.required &&
-        this.state.valueAt(keys) === undefined
-      if (isOpen && !this.isInUnsetObject(keys)) this.take(bound)
-    }
+  /** Makes the draft say what the browser would send. `restoreDisabled` must follow. */
+  prepareSubmit(): void {
+    this.show()
+    this.takeChanged(this.all())
+    const isAnswer = ({ control }: Bound): boolean =>
+      typeOf(control) === 'checkbox' || (isNeverBlank(control) && control.value !== '')
+    for (const bound of this.all()) if (isAnswer(bound) && this.isOpen(bound)) this.take(bound)
+    this.disabledEdits.withhold(this.all())
+  }
+
+  restoreDisabled(): void {
+    if (this.disabledEdits.withheld.size > 0) this.disabledEdits.restore(this.all())
   }
 
   /** Takes the name and value of the button that was pressed. Returns the function that takes them back. */
@@ -149,7 +190,7 @@ export class BoundControls {
     const keys = this.names.parse(name).keys.filter(Boolean)
     const before = state.valueAt(keys)
     // The other controls of a list's name are sent too.
-    const isItem = isArray(before) && this.byName().some(({ control }) => control.name === name)
+    const isItem = isArray(before) && this.byName().some(({ control }) => nameOf(control) === name)
     const after = isItem ? withItems(before, [value]) : value
     state.seed(() => state.writeAt(keys, after))
     return () =>
@@ -158,8 +199,12 @@ export class BoundControls {
 
   /** What the browser's reset would have done for the page's own controls. */
   resetOthers(): void {
-    for (const control of findControls(this.form))
-      if (!this.names.isBound(control.name)) resetControl(control)
+    this.others().forEach(resetControl)
+  }
+
+  /** The browser's check of the page's own controls, which shows its message for the first bad one. */
+  reportOthers(): boolean {
+    return this.others().every((control) => control.reportValidity?.() !== false)
   }
 
   /** The controls for what their names say, though the focused one's row may have moved. */
@@ -167,28 +212,59 @@ export class BoundControls {
     return this.names.bind(findControls(this.form))
   }
 
+  private others(): Control[] {
+    return findControls(this.form).filter((control) => !this.names.isBound(nameOf(control)))
+  }
+
+  private followPage(named?: Bound[]): void {
+    this.pageRows?.follow(
+      (named ?? this.byName()).filter((bound) => !this.rows.owns(bound.control)),
+    )
+  }
+
+  private isCurrent({ control, keys, path }: Bound): boolean {
+    const last = this.shown.get(control)
+    return (
+      last?.path === path &&
+      isEqual(last.value, this.state.valueAt(keys)) &&
+      isEqual(last.choices, choicesIn(control))
+    )
+  }
+
   private showIn(bound: Bound): void {
     const { control, keys, path } = bound
+    const isLeftAlone = control === this.composing || this.disabledEdits.withheld.has(control)
+    if (isLeftAlone || this.isCurrent(bound)) return
     const value = this.state.valueAt(keys)
-    const last = this.shown.get(control)
-    const isCurrent =
-      last?.path === path && isEqual(last.value, value) && isEqual(last.choices, choicesIn(control))
-    if (isCurrent || control === this.composing) return
     // A disabled control sends nothing, so a new model has nothing to show in place of its text.
     const isForShow =
-      value === undefined && !last && !this.state.drafted.model && control.matches(':disabled')
+      value === undefined &&
+      !this.shown.has(control) &&
+      this.seeds.seedingOf(control) !== 'none' &&
+      isDisabled(control)
     if (!isForShow) writeControl(bound, value)
     this.noteShown(control, path, value, false)
   }
 
+  /** Whether a control has just come or been enabled, and its HTML should be read. */
+  private meet(bound: Bound): boolean {
+    const { control, field, keys } = bound
+    const isFromPage = this.pageRows && !this.rows.owns(bound.control)
+    const isForNewModel = !this.state.drafted.model || this.rows.isAdding
+    const seeding: Seeding = isFromPage ? 'all' : isForNewModel ? 'stated' : 'none'
+    if (!this.seeds.meet(control, seeding) || !field) return false
+    return this.seeds.seedingOf(control) === 'all' || isUnanswered(this.state.valueAt(keys))
+  }
+
   /** The values in the HTML are the starting point of a new model. One that exists has its own. */
   private seed(controls: Bound[]): void {
-    if (this.state.drafted.model || controls.length === 0) return
+    if (controls.length === 0) return
     this.state.seed(() => {
       for (const bound of controls) {
-        const control = this.seeds.inHTML(bound)
-        if (!control) continue
-        const value = readControl({ ...bound, control }, this.state.valueAt(bound.keys))
+        const isGiven = getOwn(this.state.startingValues, bound.keys[0] ?? '') !== undefined
+        const control = !isGiven && this.seeds.inHTML(bound)
+        if (!control || (this.pageRows && this.repeatsDraft(control, bound))) continue
+        const value = this.read({ ...bound, control })
         // An empty hidden input is only there so that the name is sent.
         const fixed = bound.hidden.filter(Boolean)
         this.writeFrom(bound, isArray(value) ? withItems(value, fixed) : value)
@@ -196,9 +272,34 @@ export class BoundControls {
     })
   }
 
+  /** Reading such a control would only lose what it cannot show, such as a time's seconds. */
+  private repeatsDraft(control: Control, { keys, field }: Bound): boolean {
+    return isTyped(control) && control.value === textFor(control, this.state.valueAt(keys), field)
+  }
+
+  /** A select, slider or colour shows a value of its own, which answers a required field. */
+  private seedRequired(controls: Bound[]): void {
+    const answers = controls
+      .filter(
+        (bound) => isNeverBlank(bound.control) && this.isOpen(bound) && !this.isCurrent(bound),
+      )
+      .map((bound) => ({ ...bound, control: toPristine(bound.control) }))
+      .filter(({ control }) => control.value !== '')
+    if (answers.length > 0)
+      this.state.seed(() => answers.forEach((bound) => this.writeFrom(bound, this.read(bound))))
+  }
+
+  private read(bound: Bound): unknown {
+    const { state } = this
+    const { keys } = bound
+    const stored = branchOf(state.valueAt(keys.slice(0, -1)))?.storedAt(keys.at(-1) ?? '')
+    return readControl(bound, state.valueAt(keys), stored)
+  }
+
   private take(bound: Bound): void {
-    const { control, path, keys, peers, isItem } = bound
-    const value = readControl(bound, this.state.valueAt(keys))
+    const { control, path, peers, isItem } = bound
+    const value = this.read(bound)
+    for (const peer of peers) this.disabledEdits.withheld.delete(peer)
     // Choosing one radio unchecks the others, with no event for them.
     if (!isItem) for (const peer of peers) this.shown.delete(peer)
     this.noteShown(control, path, value, true)
@@ -217,19 +318,24 @@ export class BoundControls {
     this.state.writeAt(keys, value)
   }
 
+  /** Whether a control's field is required and has no answer yet. */
+  private isOpen({ control, field, keys }: Bound): boolean {
+    const isUnset = field?.options.required && this.state.valueAt(keys) === undefined
+    return Boolean(isUnset) && !isDisabled(control) && !this.isInUnsetObject(keys)
+  }
+
   private isInUnsetObject(keys: string[]): boolean {
     return keys.slice(0, -1).some((_, depth) => {
       const outer = keys.slice(0, depth + 1)
       const value = this.state.valueAt(outer)
-      const { field } = resolvePath(this.state.drafted.definition, outer)
-      return !field?.options.required && !differs(value, undefined)
+      return !this.names.fieldAt(outer)?.options.required && !differs(value, undefined)
     })
   }
 
   private noteShown(control: Control, path: string, value: unknown, isFromUser: boolean): void {
     this.shown.set(control, {
       path,
-      text: control.value,
+      state: stateOfControl(control),
       value: toPlain(value),
       choices: choicesIn(control),
       isFromUser,

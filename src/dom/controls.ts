@@ -1,18 +1,53 @@
 import { formatParam } from '../errors/messages.js'
-import { findModel, identityOf, isValidDate, parseDate, type Field } from '../internal.js'
-import { isArray, isNullish } from '../utils/values.js'
-import { alternativesOf, choicesOf, isDateField } from '../validation/paths.js'
+import { findModel, identityOf, isValidDate, toPlain, type Field } from '../internal.js'
+import { detach } from '../merge/copies.js'
+import { isArray, isNullish, isObject } from '../utils/values.js'
+import { choicesOf } from '../validation/paths.js'
 import type { Bound } from './control-names.js'
+import { fromDateText, toDateText } from './date-text.js'
 
+/** A form-associated custom element passes for an input, though it may lack any of its members. */
 export type Control = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement
 
 const BUTTONS = ['submit', 'reset', 'button', 'image']
 
+/** For one of a form's `elements`. */
 export function isControl(element: Element): element is Control {
-  return (
-    ['input', 'select', 'textarea'].includes(element.localName) &&
-    !BUTTONS.includes((element as Control).type)
-  ) // It has one of their tags.
+  const isField = ['input', 'select', 'textarea'].includes(element.localName) || isCustom(element)
+  return isField && !BUTTONS.includes((element as Control).type) // It has one of their tags.
+}
+
+export const isCustom = (element: Element): boolean => element.localName.includes('-')
+export const isDisabled = (control: Control): boolean => control.matches(':disabled')
+export const nameOf = (element: Element): string => element.getAttribute('name') ?? ''
+
+/** A custom element that has `checked` is a checkbox, unless it says that it is a radio. */
+export function typeOf(control: Control): string {
+  const isBox = isCustom(control) && 'checked' in control && !control.type
+  return isBox ? 'checkbox' : control.type
+}
+
+export function isCheckable(control: Control): control is HTMLInputElement {
+  return ['checkbox', 'radio'].includes(typeOf(control))
+}
+
+/** A half-typed number or date reads as '', which would quietly clear an optional field. */
+export function isHalfTyped(control: Control): boolean {
+  return control.validity?.badInput
+}
+
+/** What the user sees in a control, for comparing with what they saw before. */
+export function stateOfControl(control: Control): unknown {
+  if (isSelect(control)) return [...control.options].map(({ selected }) => selected)
+  if (isCheckable(control)) return control.checked
+  return isHalfTyped(control) ? NaN : detach(valueOf(control))
+}
+
+/** A custom element need not have a `value`: it may only tell its form. */
+function valueOf(control: Control): unknown {
+  if (control.value !== undefined) return control.value
+  const form = control.closest('form')
+  return (form && new FormData(form).get(nameOf(control))) ?? ''
 }
 
 /** By tag and not by class, since the form may be in another window. */
@@ -21,46 +56,49 @@ export const isSelect = (control: Control): control is HTMLSelectElement =>
 export const isInput = (control: Control): control is HTMLInputElement =>
   control.localName === 'input'
 
-/** The value that a control stands for, given the one that the draft has now. */
+/** The value that a control stands for, given those that the draft and the model have now. */
 export function readControl(
   { control, field, isMultiple, peers, hidden }: Bound,
   current: unknown,
+  stored: unknown,
 ): unknown {
   if (isSelect(control)) {
     return control.multiple
       ? [...control.options].filter(({ selected }) => selected).map(({ value }) => value)
       : control.value
   }
-  if (!isInput(control)) return control.value
-  // A half-typed number or date reads as '', which would quietly clear an optional field.
-  if (control.validity.badInput) return NaN
+  if (isHalfTyped(control)) return NaN
 
-  const { type, value, checked } = control
-  if (type === 'checkbox' && (isMultiple || isArray(current))) {
-    const others = isArray(current) ? current.filter((item) => toText(item) !== value) : []
-    return checked ? inOrderOf(peers, [...others, value]) : others
+  const type = typeOf(control)
+  if (isCheckable(control)) {
+    const { value, checked } = control
+    if (type === 'checkbox' && (isMultiple || isArray(current))) {
+      const others = isArray(current) ? current.filter((item) => toText(item) !== value) : []
+      return checked ? inOrderOf(peers, [...others, value]) : others
+    }
+    const holdsBoolean = !field || choicesOf(field).some((choice) => choice.type.holds(true))
+    if (type === 'checkbox' && holdsBoolean) return checked
+    return checked ? value : (hidden.at(-1) ?? '')
   }
-  if (type === 'checkbox' && (!field || choicesOf(field).some((choice) => choice.type.holds(true))))
-    return checked
-  if (isChoice(control)) return checked ? value : (hidden.at(-1) ?? '')
-  if (type === 'file')
+  if (isInput(control) && type === 'file')
     return control.multiple || isMultiple ? [...(control.files ?? [])] : control.files?.[0]
-  const isTime = type === 'datetime-local' && (isDateField(field) || isDateTimeField(field))
-  // Without a zone, `Date` reads this as the user's own time.
-  return isTime && value ? new Date(value) : value
-}
-
-function isDateTimeField(field: Field | undefined): boolean {
-  const isTimeText = ({ type }: Field): boolean => 'format' in type && type.format === 'DateTime'
-  return field !== undefined && alternativesOf(field).some(isTimeText)
+  const value = valueOf(control)
+  if (typeof value !== 'string') return value
+  if (isMultiple) return value.split(',').flatMap((address) => address.trim() || [])
+  return fromDateText(control, value, field, stored ?? current)
 }
 
 export function isChoice(control: Control): boolean {
-  return isSelect(control) || control.type === 'checkbox' || control.type === 'radio'
+  return isSelect(control) || isCheckable(control)
 }
 
 export function isTyped(control: Control): boolean {
   return !isChoice(control) && control.type !== 'file'
+}
+
+/** Whether a control shows a value even if it was given none. */
+export function isNeverBlank({ type }: Control): boolean {
+  return ['select-one', 'range', 'color'].includes(type)
 }
 
 /** The values that a select, checkbox or radio offers. */
@@ -72,7 +110,7 @@ export function choicesIn(control: Control): string[] {
 export function resetControl(control: Control): void {
   if (isSelect(control))
     for (const option of control.options) option.selected = option.defaultSelected
-  else if (isInput(control) && isChoice(control)) control.checked = control.defaultChecked
+  else if (isCheckable(control)) control.checked = control.defaultChecked
   else control.value = control.type === 'file' ? '' : control.defaultValue
 }
 
@@ -84,13 +122,15 @@ export function writeControl({ control, field, peers }: Bound, given: unknown): 
     if (control.multiple)
       for (const option of control.options) option.selected = chosen.includes(option.value)
     else if (control.value !== toText(value)) control.value = toText(value)
-  } else if (isInput(control) && isChoice(control)) {
-    const isSwitch = control.type === 'checkbox' && typeof value === 'boolean'
+  } else if (isCheckable(control)) {
+    const isSwitch = typeOf(control) === 'checkbox' && typeof value === 'boolean'
     control.checked = isSwitch ? value : chosen.includes(control.value)
   } else if (control.type === 'file') {
     // A page cannot choose a file for the user, only clear the choice.
     if (isNullish(value) || (isArray(value) && value.length === 0)) control.value = ''
-  } else {
+  } else if (isCustom(control)) {
+    writeCustom(control, value, field)
+  } else if (!(Number.isNaN(value) && isHalfTyped(control))) {
     writeText(control, textFor(control, value, field))
   }
 }
@@ -103,26 +143,24 @@ function spellingAmong(choices: string[], value: unknown, field: Field | undefin
 
 function writeText(control: HTMLInputElement | HTMLTextAreaElement, text: string): void {
   // A half-typed date reads as '', and still has to be cleared.
-  if (control.value === text && !control.validity.badInput) return
+  if (control.value === text && !isHalfTyped(control)) return
   const { selectionStart, selectionEnd } = control
   control.value = text
   if (selectionStart !== null && control.matches(':focus'))
     control.setSelectionRange(selectionStart, selectionEnd)
 }
 
-function textFor(control: Control, value: unknown, field?: Field): string {
-  if (!isValidDate(value)) {
-    const isMoment =
-      control.type === 'datetime-local' &&
-      typeof value === 'string' &&
-      (isDateTimeField(field) || /(?:Z|[+-]\d\d:\d\d)$/.test(value))
-    const date = isMoment ? parseDate(value) : undefined
-    return isValidDate(date) ? textFor(control, date) : toText(value)
-  }
-  if (control.type === 'date') return value.toISOString().slice(0, 10)
-  if (control.type !== 'datetime-local') return toText(value)
-  const local = new Date(value.getTime() - value.getTimezoneOffset() * 60_000)
-  return local.toISOString().slice(0, control.hasAttribute('step') ? 19 : 16)
+/** An element whose own value is no text, such as a picker of several tags, is given data. */
+function writeCustom(control: Control, value: unknown, field: Field | undefined): void {
+  const own: unknown = control.value
+  if (!('value' in control)) return
+  const data = isArray(own) ? toPlain(value ?? []) : toPlain(value)
+  const takesData = isObject(own) || (typeof own === 'number' && typeof value === 'number')
+  Reflect.set(control, 'value', takesData ? data : textFor(control, value, field))
+}
+
+export function textFor(control: Control, value: unknown, field: Field | undefined): string {
+  return toDateText(control, value, field) ?? toText(value)
 }
 
 export function toText(given: unknown): string {

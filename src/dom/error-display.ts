@@ -1,7 +1,7 @@
 import type { Bound, ControlNames } from './control-names.js'
-import type { Control } from './controls.js'
+import { isDisabled, type Control } from './controls.js'
 import { findErrorSlots } from './form-element.js'
-import { isWithin } from '../drafts/paths.js'
+import { enclosingPaths, isWithin } from '../drafts/paths.js'
 
 let lastId = 0
 
@@ -19,13 +19,7 @@ export class ErrorDisplay {
   show(errors: ReadonlyMap<string, string>, controls: Bound[]): void {
     const slots = findErrorSlots(this.form)
     const slotByPath = new Map(
-      slots.map((slot) => [
-        this.names
-          .parse(slot.dataset.errorFor ?? '')
-          .keys.filter(Boolean)
-          .join('.'),
-        slot,
-      ]),
+      slots.map((slot) => [this.names.keysOf(slot.dataset.errorFor ?? '').join('.'), slot]),
     )
     const names = new Set(controls.map(({ path }) => path))
     const texts = new Map<HTMLElement | undefined, string>()
@@ -33,10 +27,8 @@ export class ErrorDisplay {
 
     for (const [path, text] of errors) {
       // An error goes to its own element, or else to the nearest one around it.
-      const ways = path
-        .split('.')
-        .map((_, index, keys) => keys.slice(0, keys.length - index).join('.'))
-      const slot = [...ways, ''].map((way) => slotByPath.get(way)).find(Boolean)
+      const ways = enclosingPaths(path).reverse()
+      const slot = ways.map((way) => slotByPath.get(way)).find(Boolean)
       if (!texts.has(slot)) texts.set(slot, text)
       const name = ways.find((way) => names.has(way))
       if (name !== undefined) slotByControl.set(name, slot)
@@ -53,13 +45,13 @@ export class ErrorDisplay {
     }
     const invalid = controls.filter(({ path }) => slotByControl.has(path))
     this.invalid = invalid.map(({ control }) => control)
-    for (const control of this.marked.keys())
-      if (!this.invalid.includes(control)) this.unmark(control)
+    const stillInvalid = new Set(this.invalid)
+    for (const control of this.marked.keys()) if (!stillInvalid.has(control)) this.unmark(control)
     for (const { control, path } of invalid) this.mark(control, slotByControl.get(path))
   }
 
   focusFirst(): void {
-    this.invalid.find(({ type, disabled }) => type !== 'hidden' && !disabled)?.focus()
+    this.invalid.find((control) => control.type !== 'hidden' && !isDisabled(control))?.focus()
   }
 
   private mark(control: Control, slot: HTMLElement | undefined): void {

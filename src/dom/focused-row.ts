@@ -1,14 +1,15 @@
 import { isIndex, isNullish } from '../utils/values.js'
 import type { Bound } from './control-names.js'
-import type { Control } from './controls.js'
+import { isCheckable, nameOf, type Control } from './controls.js'
+import { focusedNear } from './form-element.js'
 import type { DraftState } from '../drafts/draft-state.js'
-import { Place } from '../drafts/places.js'
+import { TrackedPath } from '../drafts/tracked-paths.js'
 
 interface Held {
   readonly control: Control
   /** The control's name when it was last looked at. */
   name: string
-  readonly place: Place
+  readonly place: TrackedPath
   /** Whether its row has moved since the user came to it. */
   hasMoved: boolean
 }
@@ -21,7 +22,7 @@ export class FocusedRow {
   /** Whether the focus is being handed on, which is no sign that the user has left a field. */
   isMoving = false
   private held: Held | undefined = undefined
-  private followings = 0
+  private syncCount = 0
 
   constructor(
     private readonly state: DraftState,
@@ -31,14 +32,19 @@ export class FocusedRow {
   hold({ control, keys }: Bound, hasMoved = false): void {
     if (hasFocus(control))
       this.held = keys.some(isIndex)
-        ? { control, name: control.name, place: new Place(this.state.root, keys), hasMoved }
+        ? {
+            control,
+            name: nameOf(control),
+            place: new TrackedPath(this.state.root, keys),
+            hasMoved,
+          }
         : undefined
   }
 
   /** The focused control as it stands for its own row, or nothing while that is away. */
   adjust(bound: Bound): Bound | undefined {
     const { held } = this
-    if (held?.control !== bound.control || (!held.hasMoved && held.name !== bound.control.name))
+    if (held?.control !== bound.control || (!held.hasMoved && held.name !== nameOf(bound.control)))
       return bound
     const keys = held.place.keys?.map(String)
     return keys && { ...bound, keys, path: keys.join('.') }
@@ -46,12 +52,10 @@ export class FocusedRow {
 
   /** Looks at the rows after a change. Returns the control that the focus should go to, if any. */
   review(all: Bound[]): Bound | undefined {
-    const {
-      held,
-      state: { followings },
-    } = this
-    const isByModel = followings !== this.followings
-    this.followings = followings
+    const { held } = this
+    const { count } = this.state.sync
+    const isByModel = count !== this.syncCount
+    this.syncCount = count
     if (held?.hasMoved && !hasFocus(held.control))
       return void queueMicrotask(() => this.recover(held))
     const own =
@@ -61,14 +65,14 @@ export class FocusedRow {
     if (!held || !own) return (this.held = undefined)
 
     const { path } = held.place
-    const isRenamed = held.name !== own.control.name
-    if (path === own.path) return void (held.name = own.control.name)
+    const isRenamed = held.name !== nameOf(own.control)
+    if (path === own.path) return void (held.name = nameOf(own.control))
     const heir = findHeir(held, all)
     // The page has given the control another job, or has itself put another row in this one's place.
     if (isRenamed ? !(held.hasMoved && heir) : path === undefined && !isByModel && !held.hasMoved)
       return void this.hold(own)
 
-    Object.assign(held, { name: own.control.name, hasMoved: true })
+    Object.assign(held, { name: nameOf(own.control), hasMoved: true })
     if (path === undefined) queueMicrotask(() => this.letGo(held))
     return heir
   }
@@ -90,7 +94,7 @@ export class FocusedRow {
     const { control, name } = held
     if (held !== this.held || hasFocus(control)) return
     const { activeElement, body } = control.ownerDocument
-    const isRedrawn = activeElement === body && (name !== control.name || !control.isConnected)
+    const isRedrawn = activeElement === body && (name !== nameOf(control) || !control.isConnected)
     const heir = isRedrawn && findHeir(held, this.controls.byName())
     if (heir) this.moveTo(heir)
     if (held === this.held) this.held = undefined
@@ -107,19 +111,15 @@ export class FocusedRow {
 }
 
 function hasFocus(control: Control): boolean {
-  return (control.getRootNode() as Partial<Document>).activeElement === control // A detached root has none.
+  return focusedNear(control) === control
 }
 
 /** The control whose name is now that of the held one's place. */
-function findHeir(
-  { control: { type, value }, place: { path } }: Held,
-  all: Bound[],
-): Bound | undefined {
-  const isOneOfMany = type === 'checkbox' || type === 'radio'
+function findHeir({ control, place: { path } }: Held, all: Bound[]): Bound | undefined {
   return all.find(
     (other) =>
       other.path === path &&
-      other.control.type === type &&
-      (!isOneOfMany || other.control.value === value),
+      other.control.type === control.type &&
+      (!isCheckable(control) || other.control.value === control.value),
   )
 }

@@ -1,4 +1,4 @@
-import { isControl, type Control } from './controls.js'
+import { isControl, isCustom, type Control } from './controls.js'
 
 /** An element's own member. On a form, reading it in the usual way gives the control of that name, if there is one. */
 export function memberOf<E extends Node, K extends keyof E & string>(element: E, name: K): E[K] {
@@ -10,6 +10,11 @@ export function memberOf<E extends Node, K extends keyof E & string>(element: E,
 export function isInside(target: EventTarget | null, selector: string): boolean {
   // Text and documents have no `closest`.
   return Boolean(memberOf(target as Element, 'closest')?.(selector))
+}
+
+/** The focused element in the document or shadow root of a node. */
+export function focusedNear(node: Node): Element | null | undefined {
+  return (node.getRootNode() as Partial<Document>).activeElement // A detached root has none.
 }
 
 /** The controls that a submit would send, with those outside the form that name it in `form=`. */
@@ -32,28 +37,57 @@ export function listenTo(
   form: HTMLFormElement,
   type: string,
   handler: (event: Event) => void,
+  isCapturing = false,
 ): () => void {
   const root = rootOf(form)
   const ifOutside = (event: Event): void => {
-    const isTied = (event.target as Partial<Control>).form === form // Only controls have a form.
-    if (isTied && !event.composedPath().includes(form)) handler(event)
+    const isOutside = isInside(event.target, '[form]') && !event.composedPath().includes(form)
+    if (isOutside && [...memberOf(form, 'elements')].some((it) => it === event.target))
+      handler(event)
   }
-  memberOf(form, 'addEventListener')(type, handler)
+  memberOf(form, 'addEventListener')(type, handler, isCapturing)
   root.addEventListener(type, ifOutside)
   return () => {
-    memberOf(form, 'removeEventListener')(type, handler)
+    memberOf(form, 'removeEventListener')(type, handler, isCapturing)
     root.removeEventListener(type, ifOutside)
   }
 }
 
-/** Calls back when controls may have come, gone or been renamed. Returns the function that stops it. */
+/** Calls back once an event has been through its other listeners. For a capturing listener to call. */
+export function afterListeners(event: Event, callback: () => void): void {
+  const path = event.composedPath() as Node[] // And the window, which takes listeners too.
+  const last = event.bubbles ? path.at(-1) : event.target
+  const listener = (heard: Event): void => {
+    if (heard === event && !event.cancelBubble && event.currentTarget !== last) return
+    for (const node of path) memberOf(node, 'removeEventListener')(event.type, listener)
+    if (heard === event) callback()
+  }
+  for (const node of path) memberOf(node, 'addEventListener')(event.type, listener)
+}
+
+/** Calls back when controls may have come, gone, or been renamed or enabled. Returns the function that stops it. */
 export function observeControls(form: HTMLFormElement, onChange: () => void): () => void {
   const options = {
     subtree: true,
     childList: true,
-    attributeFilter: ['name', 'value', 'form', 'data-error-for'],
+    attributeFilter: ['name', 'value', 'form', 'disabled', 'data-error-for'],
   }
-  const inside = new MutationObserver(onChange)
+  const awaited = new Set<string>()
+  // A custom element becomes a control when it is defined, which is no mutation.
+  const awaitDefinitions = (): void => {
+    const registry = memberOf(form, 'ownerDocument').defaultView?.customElements
+    for (const element of memberOf(form, 'querySelectorAll')('[name]')) {
+      const tag = element.localName
+      if (!isCustom(element) || awaited.has(tag) || registry?.get(tag)) continue
+      awaited.add(tag)
+      void registry?.whenDefined(tag).then(onChange)
+    }
+  }
+  awaitDefinitions()
+  const inside = new MutationObserver(() => {
+    awaitDefinitions()
+    onChange()
+  })
   inside.observe(form, options)
 
   const elements = memberOf(form, 'elements')

@@ -11,9 +11,10 @@ export class ItemControls {
 
   constructor(private readonly state: DraftState) {}
 
-  follow(items: Bound[]): void {
+  /** `dropsRemoved` is false where `PageRows` sees to that. */
+  follow(items: Bound[], dropsRemoved: boolean): void {
     const { state, items: earlier } = this
-    this.items = items
+    this.items = dropsRemoved ? items : []
     const present = new Map(items.map((item) => [item.control, item]))
     for (const { control, keys, peers } of earlier)
       if (control === peers[0]) this.dropRemoved(keys.slice(0, -1), peers, present)

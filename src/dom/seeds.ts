@@ -1,69 +1,101 @@
-import type { Bound } from './control-names.js'
-import { isChoice, isInput, isSelect, type Control } from './controls.js'
 import type { DraftState } from '../drafts/draft-state.js'
+import { isEqual } from '../internal.js'
+import type { Bound } from './control-names.js'
+import {
+  isCheckable,
+  isCustom,
+  isDisabled,
+  isSelect,
+  stateOfControl,
+  typeOf,
+  type Control,
+} from './controls.js'
 
 /** A control as a binding left it, so that the next one does not take that for the user's change. */
 interface LeftBehind {
-  readonly state: string
+  readonly state: unknown
   /** A hidden input's attribute changes with its value, so the original has to be kept. */
   readonly pristine: Control
   /** The model or class for which the user has typed into the control, with nothing committed since. */
   readonly typedFor: unknown
 }
 
+/** How much of a control's HTML goes into the draft: nothing, a value that it states, or a blank too. */
+export type Seeding = 'none' | 'stated' | 'all'
+
 const leftBehind = new WeakMap<Control, LeftBehind>()
 
 /** Finds what a form held before it was bound: the values in its HTML, and what the user has changed. */
 export class Seeds {
-  private readonly pristine = new WeakMap<Control, Control>()
+  private readonly known = new WeakMap<
+    Control,
+    { readonly pristine: Control; seeding: Seeding; wasEnabled: boolean }
+  >()
 
   constructor(private readonly state: DraftState) {}
 
-  /** Whether the control is seen for the first time. */
-  meet(control: Control): boolean {
-    if (this.pristine.has(control)) return false
-    const left = leftBehind.get(control)
-    this.pristine.set(
-      control,
-      control.type === 'hidden' && left?.state === stateOfControl(control)
-        ? left.pristine
-        : toPristine(control),
-    )
-    return true
+  /** Whether the control is seen enabled for the first time. */
+  meet(control: Control, seeding: Seeding): boolean {
+    let known = this.known.get(control)
+    if (!known) {
+      const left = leftBehind.get(control)
+      const isAsLeft = control.type === 'hidden' && left?.state === control.value
+      known = {
+        pristine: isAsLeft ? left.pristine : toPristine(control),
+        seeding,
+        wasEnabled: false,
+      }
+      this.known.set(control, known)
+    }
+    return !known.wasEnabled && (known.wasEnabled = !isDisabled(control))
+  }
+
+  seedingOf(control: Control): Seeding {
+    return this.known.get(control)?.seeding ?? 'none'
+  }
+
+  /** After a commit the model is newer than the HTML, unless that has never been read. */
+  expire(control: Control): void {
+    const known = this.known.get(control)
+    if (known?.wasEnabled) known.seeding = 'none'
   }
 
   isChangedByUser(control: Control): boolean {
     const left = leftBehind.get(control)
-    if (
-      control.type === 'hidden' ||
-      (control.type === 'radio' && !(control as HTMLInputElement).checked)
-    )
-      return false // A radio is an input.
-    const before = left?.state ?? stateOfControl(this.pristine.get(control) ?? control)
-    return stateOfControl(control) !== before || left?.typedFor === this.subject
+    const now = stateOfControl(control)
+    if (control.type === 'hidden' || (control.type === 'radio' && !now)) return false
+    // Nothing tells what an untouched custom element holds.
+    const untouched = isCustom(control) ? now : stateOfControl(this.pristineOf(control))
+    return !isEqual(now, left ? left.state : untouched) || left?.typedFor === this.subject
   }
 
   /** A stand-in that holds what the HTML gives a control, if it gives anything. */
   inHTML({ control, peers, hidden, isMultiple, isItem }: Bound): Control | undefined {
-    const pristine = this.pristine.get(control)
-    if (!pristine || control.matches(':disabled')) return undefined
+    const [pristine, seeding] = [this.pristineOf(control), this.seedingOf(control)]
+    if (seeding === 'none' || isDisabled(control)) return undefined
+    const isGiven = (peer: Control): boolean => hasExplicitValue(this.pristineOf(peer))
+    if (control.type === 'radio') {
+      const isImplied = (seeding === 'all' || hidden.length > 0) && !peers.some(isGiven)
+      return isImplied || isGiven(control) ? pristine : undefined
+    }
+    if (seeding === 'all') return pristine
     if (isItem && pristine.value === '') return undefined
-    const isGiven = (peer: Control): boolean => hasExplicitValue(this.pristine.get(peer) ?? peer)
     // The boxes of a group, and a box and its hidden input, say one thing together.
     const isImplied =
-      control.type === 'checkbox'
-        ? hidden.length > 0 || (isMultiple && peers.some(isGiven))
-        : control.type === 'radio' && hidden.length > 0 && !peers.some(isGiven)
+      isCheckable(control) && (hidden.length > 0 || (isMultiple && peers.some(isGiven)))
     return isImplied || isGiven(control) ? pristine : undefined
   }
 
   leave(control: Control, isTypedIn: boolean): void {
-    const pristine = this.pristine.get(control) ?? control
     leftBehind.set(control, {
       state: stateOfControl(control),
-      pristine,
+      pristine: this.pristineOf(control),
       typedFor: isTypedIn && this.subject,
     })
+  }
+
+  private pristineOf(control: Control): Control {
+    return this.known.get(control)?.pristine ?? control
   }
 
   private get subject(): unknown {
@@ -72,8 +104,8 @@ export class Seeds {
 }
 
 /** The browser knows best what an untouched control holds: a slider is at its middle, a select at its first. */
-function toPristine(control: Control): Control {
-  const copy = control.cloneNode(true) as Control // A clone is of the same kind.
+export function toPristine(control: Control): Control {
+  const copy = isCustom(control) ? toInput(control) : (control.cloneNode(true) as Control) // A clone is of the same kind.
   const form = control.ownerDocument.createElement('form')
   copy.removeAttribute('form')
   copy.removeAttribute('name')
@@ -83,15 +115,18 @@ function toPristine(control: Control): Control {
   return copy
 }
 
-function hasExplicitValue(control: Control): boolean {
-  if (isSelect(control)) return [...control.options].some(({ defaultSelected }) => defaultSelected)
-  if (!isInput(control)) return control.defaultValue !== ''
-  return isChoice(control)
-    ? control.defaultChecked
-    : control.type !== 'file' && control.hasAttribute('value')
+/** An input with a custom element's attributes, since a clone of that may not work outside the page. */
+function toInput(custom: Control): Control {
+  const input = custom.ownerDocument.createElement('input')
+  if (isCheckable(custom)) input.type = typeOf(custom)
+  for (const { name, value } of custom.attributes)
+    if (name === 'value' || name === 'checked') input.setAttribute(name, value)
+  return input
 }
 
-function stateOfControl(control: Control): string {
-  if (isSelect(control)) return [...control.options].map(({ selected }) => selected).join()
-  return isInput(control) && isChoice(control) ? String(control.checked) : control.value
+function hasExplicitValue(control: Control): boolean {
+  if (isSelect(control)) return [...control.options].some(({ defaultSelected }) => defaultSelected)
+  if (isCheckable(control)) return control.defaultChecked
+  if (control.type === 'textarea') return control.defaultValue !== ''
+  return control.type !== 'file' && control.hasAttribute('value')
 }

@@ -1,0 +1,160 @@
+import { branchOf } from '../drafts/branches.js'
+import type { DraftState } from '../drafts/draft-state.js'
+import type { FormDraft } from '../drafts/draft.js'
+import { isArray, isObject } from '../utils/values.js'
+import { choicesOf, isListField } from '../validation/paths.js'
+import type { ControlNames } from './control-names.js'
+import { focusedNear, memberOf } from './form-element.js'
+import { Row, TEMPLATES } from './row.js'
+
+const BUTTONS = '[data-add], [data-remove], [data-move]'
+
+/** The rows that one template has drawn, and the list that they are of. */
+interface List {
+  keys: string[]
+  rows: Row[]
+}
+
+/** Repeats each `<template data-rows>` for the rows of its list, and works the buttons that change those. */
+export class TemplateRows {
+  isDrawing = false
+  /** Whether a button is adding a row, which then starts from the values in its template. */
+  isAdding = false
+  private readonly lists = new Map<HTMLTemplateElement, List>()
+  /** The row that each element of a template was copied for. */
+  private readonly owners = new WeakMap<Element, Row>()
+  private lastPressed: Element | null = null
+
+  constructor(
+    private readonly form: HTMLFormElement,
+    private readonly draft: FormDraft,
+    private readonly state: DraftState,
+    private readonly names: ControlNames,
+  ) {}
+
+  owns(element: Element): boolean {
+    return this.owners.has(element)
+  }
+
+  draw(): void {
+    this.whileDrawing(() => {
+      const templates = [...memberOf(this.form, 'querySelectorAll')<HTMLTemplateElement>(TEMPLATES)]
+      for (const template of templates) if (!this.owns(template)) this.drawList(template)
+      for (const [template, { rows }] of this.lists) {
+        if (memberOf(this.form, 'contains')(template)) continue
+        for (const row of rows) row.remove()
+        this.lists.delete(template)
+      }
+      // Enter in a text input presses the form's first submit button, which must not be one of these.
+      for (const button of this.findAll(`button:not([type]):is(${BUTTONS})`))
+        if (this.listFor(button)) button.setAttribute('type', 'button')
+    })
+  }
+
+  clear(): void {
+    for (const { rows } of this.lists.values()) for (const row of rows) row.remove()
+    this.lists.clear()
+  }
+
+  press(event: MouseEvent): void {
+    const button = memberOf(event.target as Element, 'closest')<HTMLElement>(BUTTONS) // A click is at an element.
+    // The second click of a double click lands on whatever has taken the button's place.
+    if (event.detail > 1 && this.lastPressed && button !== this.lastPressed)
+      return event.preventDefault()
+    const list = button && this.listFor(button)
+    this.lastPressed = list ? button : null
+    if (!list || event.defaultPrevented) return
+    event.preventDefault()
+    const { add, move } = button.dataset
+    if (add !== undefined) return this.add(list)
+
+    const index = list.rows.findIndex((row) => row === this.owners.get(button))
+    if (move === undefined) return this.remove(list, index, button)
+    const to = index + (move === 'up' ? -1 : 1)
+    const [row, other] = [list.rows[index], list.rows[to]]
+    if (!row || !other) return
+    if (row.key === undefined) list.rows = list.rows.with(index, other).with(to, row)
+    this.state.move(list.keys, index, to)
+    // Swapping two equal values is no change to the draft.
+    this.draw()
+  }
+
+  private whileDrawing(work: () => void): void {
+    if (this.isDrawing) return
+    this.isDrawing = true
+    try {
+      work()
+    } finally {
+      this.isDrawing = false
+    }
+  }
+
+  private drawList(template: HTMLTemplateElement): void {
+    const keys = this.names.keysOf(template.dataset.rows ?? '')
+    const value = this.state.valueAt(keys)
+    const before = this.lists.get(template)?.rows ?? []
+    const byKey = new Map(before.map((row, index) => [row.key ?? index, row]))
+    const rows = (isArray(value) ? value : []).map((item, index) => {
+      // A plain value has no identity, so it keeps the elements at its index.
+      const key = isObject(item) && branchOf(item) ? this.draft.keyOf(item) : undefined
+      const row = byKey.get(key ?? index) ?? this.createRow(template, key)
+      byKey.delete(key ?? index)
+      return row
+    })
+    for (const row of byKey.values()) row.remove()
+    this.lists.set(template, { keys, rows })
+
+    const focused = focusedNear(template)
+    let previous: ChildNode = template
+    rows.forEach((row, index) => {
+      row.rename([...keys, String(index)], this.names)
+      previous = row.placeAfter(previous, focused)
+      for (const inner of row.templates) this.drawList(inner)
+    })
+  }
+
+  private createRow(template: HTMLTemplateElement, key: string | undefined): Row {
+    const row = new Row(template, key)
+    for (const element of row.elements) this.owners.set(element, row)
+    return row
+  }
+
+  /** The list that a button adds to, or that its row is in. */
+  private listFor(button: HTMLElement): List | undefined {
+    const { add } = button.dataset
+    const lists = [...this.lists.values()]
+    const [path, owner] = [this.names.keysOf(add ?? '').join('.'), this.owners.get(button)]
+    return add === undefined
+      ? lists.find(({ rows }) => owner && rows.includes(owner))
+      : lists.find(({ keys }) => keys.join('.') === path)
+  }
+
+  private add({ keys, rows }: List): void {
+    const { state } = this
+    const place = [...keys, String(rows.length)]
+    const field = this.names.fieldAt(place)
+    const isPlain = field && choicesOf(field).every(({ type }) => type.isLeaf)
+    this.isAdding = true
+    try {
+      state.update(() => state.writeAt(place, isPlain ? '' : isListField(field) ? [] : {}))
+    } finally {
+      this.isAdding = false
+    }
+    const list = [...this.lists.values()].find((other) => other.keys.join('.') === keys.join('.'))
+    list?.rows.at(-1)?.focus()
+  }
+
+  private remove(list: List, index: number, button: HTMLElement): void {
+    const values = this.state.valueAt(list.keys)
+    const hadFocus = focusedNear(button) === button
+    const adder = this.findAll('[data-add]').find((other) => this.listFor(other) === list)
+    this.whileDrawing(() => list.rows.splice(index, 1)[0]?.remove())
+    if (isArray(values)) values.splice(index, 1)
+    // Not the next row's button, which a repeated key would press too.
+    if (hadFocus) adder?.focus({ preventScroll: true })
+  }
+
+  private findAll(selector: string): HTMLElement[] {
+    return [...memberOf(this.form, 'querySelectorAll')<HTMLElement>(selector)]
+  }
+}
