@@ -6,6 +6,7 @@ import type { RawSchema } from '../schema/options.js'
 import type { Check, ModelRule, ResolvedSettings } from '../schema/settings.js'
 import { failAt, schemaError } from '../schema/value-type.js'
 import type { Admission } from '../tree/contracts.js'
+import { HOOK, RULES } from '../tree/flags.js'
 import { defineComputed } from './computed.js'
 import { findHooks, type Hooks } from './hooks.js'
 import type { ModelNode } from './model-node.js'
@@ -50,6 +51,8 @@ export interface Definition {
   readonly isInline: boolean
   /** Whether a change in or below an instance can break a rule, of the model or of a field. */
   readonly needsRecheck: boolean
+  /** The flags that each instance's node starts with. */
+  readonly flags: number
   /** Handed down, since making a model is a layer above its node. */
   readonly clone: (node: ModelNode, admission: Admission) => unknown
 }
@@ -155,7 +158,10 @@ export function define(blueprint: Blueprint): void {
 }
 
 function register(
-  parts: Omit<Definition, 'isImmutable' | 'hooks' | 'interceptsReads' | 'interceptsWrites'>,
+  parts: Omit<
+    Definition,
+    'isImmutable' | 'flags' | 'hooks' | 'interceptsReads' | 'interceptsWrites'
+  >,
 ): Definition {
   const hooks = findHooks(parts.Class.prototype)
   // A literal that begins with a spread gets a shape of its own, and reads from many shapes are slow.
@@ -163,6 +169,7 @@ function register(
     isImmutable: Boolean(parts.settings.immutable),
     ...parts,
     hooks,
+    flags: (parts.needsRecheck ? RULES : 0) | (hooks.$onUpdate ? HOOK : 0),
     interceptsReads:
       Boolean(hooks.$onBeforeGet ?? hooks.$onGet) ||
       parts.fieldList.some(({ options }) => options.format),

@@ -1,7 +1,7 @@
 import type { Fault } from '../errors/issue.js'
 import { formatParam } from '../errors/messages.js'
 import { nodeOf } from '../tree/node.js'
-import type { Constraint, ValueType } from './contracts.js'
+import type { Constraint, Range, ValueType } from './contracts.js'
 import { isValidDate } from './dates.js'
 import type { Limit } from './options.js'
 
@@ -19,48 +19,40 @@ export function fitsType(limit: Limit, type: ValueType): boolean {
   )
 }
 
-/** A class, so that the engine can inline `check` where a quick check calls it. */
-export class Bound implements Constraint {
-  private readonly isUpper: boolean
-  private readonly isInclusive: boolean
-  private readonly compare: ValueType['compare']
-  private readonly edge: number
+/** False for anything else, and for text so near an end that its characters have to be counted. */
+export function isSurelyIn({ least, most }: Range, value: unknown): boolean {
+  if (typeof value === 'number') return value >= least && value <= most
+  // A character takes one or two units.
+  return typeof value === 'string' && value.length >> 1 >= least && value.length <= most
+}
 
-  constructor(
-    readonly code: BoundCode,
-    readonly limit: Limit,
-    type: ValueType,
-  ) {
-    this.isUpper = code === 'max' || code === 'lt'
-    this.isInclusive = code === 'min' || code === 'max'
-    this.compare = type.compare
-    // `<` and `>` order numbers, BigInts and Dates exactly, in any mix.
-    this.edge = type.compare ? 0 : (limit as number)
-  }
+export function bound(code: BoundCode, limit: Limit, type: ValueType): Constraint {
+  const isUpper = code === 'max' || code === 'lt'
+  const isInclusive = code === 'min' || code === 'max'
+  // `<` and `>` order numbers, BigInts and Dates exactly, in any mix.
+  const edge = type.compare ? 0 : (limit as number)
+  const allows = (amount: number): boolean =>
+    amount < edge ? isUpper : amount > edge ? !isUpper : isInclusive
+  const range =
+    typeof limit === 'number' && !type.compare ? rangeOf(limit, isUpper, isInclusive) : undefined
 
-  check(value: unknown): Fault | undefined {
-    if (this.compare) return this.judge(value)
-    if (typeof value === 'number' && this.allows(value)) return undefined
-    // A character takes one or two units, so only text near the limit has to be counted.
-    if (typeof value === 'string' && this.allows(this.isUpper ? value.length : value.length >> 1))
-      return undefined
-    return this.judge(value)
-  }
-
-  private allows(amount: number): boolean {
-    return amount < this.edge ? this.isUpper : amount > this.edge ? !this.isUpper : this.isInclusive
-  }
-
-  private judge(value: unknown): Fault | undefined {
-    const { code, limit, compare } = this
-    const { amount, unit } = compare ? { amount: value } : measure(value)
-    if (amount === undefined || this.allows(compare?.(value, limit) ?? (amount as number)))
+  const check = (value: unknown): Fault | undefined => {
+    if (range && isSurelyIn(range, value)) return undefined
+    const { amount, unit } = type.compare ? { amount: value } : measure(value)
+    if (amount === undefined || allows(type.compare?.(value, limit) ?? (amount as number)))
       return undefined
     const expected = `${BOUNDS[code]} ${formatParam(limit)}${unit ? ` ${unit}` : ''}`
     const got = typeof amount === 'string' ? '' : `, got ${formatParam(amount)}`
     const params = unit ? { [code]: limit, unit } : { [code]: limit }
     return { code, detail: `breaks ${code}: expected ${expected}${got}`, params }
   }
+  return { code, limit, range, check }
+}
+
+function rangeOf(limit: number, isUpper: boolean, isInclusive: boolean): Range {
+  // A little inside the limit, so that the limit itself is left out.
+  const gap = isInclusive ? 0 : Math.max(Math.abs(limit), 1) * Number.EPSILON
+  return isUpper ? { least: -Infinity, most: limit - gap } : { least: limit + gap, most: Infinity }
 }
 
 function measure(value: unknown): { amount?: unknown; unit?: string } {

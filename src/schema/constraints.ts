@@ -2,7 +2,7 @@ import type { Fault } from '../errors/issue.js'
 import { formatParam } from '../errors/messages.js'
 import { shown } from '../tree/reference.js'
 import { isArray, isSame, isThenable } from '../utils/values.js'
-import { Bound, fitsType } from './bounds.js'
+import { bound, fitsType } from './bounds.js'
 import type { Constraint, Site, ValueType } from './contracts.js'
 import { checkFunctions, type FieldOptions } from './options.js'
 import { failAt } from './value-type.js'
@@ -20,7 +20,7 @@ export function compileConstraints(
     const limit = options[code]
     if (limit === undefined) continue
     if (!fitsType(limit, type)) fail(`"${code}" is no bound for ${type.name}`)
-    constraints.push(new Bound(code, limit, type))
+    constraints.push(bound(code, limit, type))
   }
   if ((match ?? oneOf) && (type.item ?? type.entry)) {
     fail('"match" and "oneOf" are for single values: give the items a type with defineType')
@@ -34,26 +34,30 @@ export function compileConstraints(
   for (const [name, fails] of Object.entries(rule)) {
     constraints.push({
       code: `rule:${name}`,
-      check: (value) => checkRule(name, () => fails(shown(value))),
+      check: (value) => checkRule(name, fails, shown(value)),
     })
   }
   return constraints
 }
 
 /** A rule fails when it returns something truthy, and when it throws. */
-export function checkRule(name: string, fails: () => unknown): Fault | undefined {
-  const fault = (): Fault => ({ code: `rule:${name}`, detail: `breaks the rule "${name}"` })
+export function checkRule<T>(
+  name: string,
+  fails: (subject: T) => unknown,
+  subject: T,
+): Fault | undefined {
   try {
-    const result = fails()
-    if (isThenable(result))
-      return {
-        ...fault(),
-        detail: `has the async rule "${name}": a slow rule belongs in the setting "checks"`,
-      }
-    return result ? fault() : undefined
+    const result = fails(subject)
+    if (!result) return undefined
+    const slow = `has the async rule "${name}": a slow rule belongs in the setting "checks"`
+    return isThenable(result) ? { ...brokenRule(name), detail: slow } : brokenRule(name)
   } catch (cause) {
-    return { ...fault(), cause }
+    return { ...brokenRule(name), cause }
   }
+}
+
+function brokenRule(name: string): Fault {
+  return { code: `rule:${name}`, detail: `breaks the rule "${name}"` }
 }
 
 function pattern(match: RegExp): Constraint {

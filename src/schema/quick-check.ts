@@ -1,6 +1,7 @@
 import { isObject } from '../utils/values.js'
+import { isSurelyIn } from './bounds.js'
 import { takesNull } from './checking.js'
-import type { Constraint, Field, ValueType } from './contracts.js'
+import type { Constraint, Field, Range, ValueType } from './contracts.js'
 import { reviveDate } from './leaf-types.js'
 import { isBlank } from './settings.js'
 
@@ -10,10 +11,14 @@ import { isBlank } from './settings.js'
  * refuses: whatever it does not take goes through the steps, which also word the issue.
  */
 
-export class QuickCheck {
+export class QuickCheck implements Range {
+  /** Where the ranges of all the constraints overlap. */
+  readonly least: number
+  readonly most: number
   private readonly holds: ValueType['holds']
   private readonly coerce: ValueType['coerce']
   private readonly constraints: readonly Constraint[]
+  private readonly withoutRange: readonly Constraint[]
   private readonly isDate: boolean
   private readonly takesNull: boolean
 
@@ -22,6 +27,10 @@ export class QuickCheck {
     this.holds = type.holds
     this.coerce = site.coerce ? type.coerce : undefined
     this.constraints = constraints.filter(({ isForChanges }) => !isForChanges)
+    this.withoutRange = this.constraints.filter(({ range }) => !range)
+    const ranges = this.constraints.flatMap(({ range }) => range ?? [])
+    this.least = Math.max(...ranges.map(({ least }) => least))
+    this.most = Math.min(...ranges.map(({ most }) => most))
     this.isDate = type.Class === Date
     this.takesNull = takesNull(field)
   }
@@ -32,7 +41,8 @@ export class QuickCheck {
     if (this.coerce && this.coerce(given) !== given) return undefined
     const value = this.isDate ? reviveDate(given) : isObject(given) ? undefined : given
     if (!this.holds(value)) return undefined
-    for (const constraint of this.constraints) if (constraint.check(value)) return undefined
+    const open = isSurelyIn(this, value) ? this.withoutRange : this.constraints
+    for (const constraint of open) if (constraint.check(value)) return undefined
     return value
   }
 }

@@ -1,6 +1,7 @@
 import type { Key } from '../errors/issue.js'
 import type { Change, Entry, TreeNode, Watch } from './contracts.js'
 import { tellAncestors } from './edit.js'
+import { HOOK, MEMO, READ, READ_BELOW, RULES, SHARED, WATCHER } from './flags.js'
 import { countWrite, record, takeEntries } from './journal.js'
 import { keyInSoleParent, soleParentOf } from './links.js'
 import { beginDelivery, enqueue, finishDelivery, keepError } from './queue.js'
@@ -16,42 +17,36 @@ import { firstWatchOf } from './watchers.js'
  * Where only listeners to whole models hear of it, it needs no touches either.
  */
 
-/** What a direct write meets on the way up, besides listeners to whole models. */
-type Meets = 'nothing' | 'watchers' | 'rules'
+const NEEDS_TOUCHES = WATCHER | MEMO | READ | READ_BELOW
 
 /** Stores an admitted leaf over another in a model, or at the end of a list. */
 export function writeLeaf(node: TreeNode, key: Key, before: unknown, after: unknown): void {
-  const meets = meetsIfDirect(node, key)
-  if (!meets) return writeInTransaction(entryOf(node, key, before, after))
-  if (meets !== 'rules') store(node, key, after)
+  const flags = flagsAbove(node, key)
+  if (!isDirect(flags)) return writeInTransaction(entryOf(node, key, before, after))
+
+  if (!(flags & RULES)) store(node, key, after)
   else if (!storeWithinRules(entryOf(node, key, before, after), key)) return
 
-  if (meets === 'watchers') commitAlone(entryOf(node, key, before, after))
+  if (flags & NEEDS_TOUCHES) commitAlone(entryOf(node, key, before, after))
   else tellListeners(node, key, before, after)
 }
 
-/**
- * The one test of whether a write is direct, which gives `undefined` if it is not. No transaction is
- * open, and each node up to the root is in one place, has no hook, and none has rules if any has watchers.
- */
-function meetsIfDirect(written: TreeNode, key: Key): Meets | undefined {
-  if (isInTransaction()) return undefined
-  let hasWatchers = needsTouch(written) || (written.tracked !== undefined && observers.length > 0)
-  let hasRules = written.needsRecheck && written.hasRulesFor(key)
-  let node = written
-  for (let parent; (parent = soleParentOf(node)); node = parent) {
-    if (parent.hearsChanges) return undefined
-    hasRules ||= parent.needsRecheck && parent.hasRulesFor(keyInSoleParent(node, parent))
-    hasWatchers ||= needsTouch(parent)
-  }
-  const isShared = Boolean(node.extras?.links?.size)
-  if (isShared || (hasRules && hasWatchers)) return undefined
-  return hasRules ? 'rules' : hasWatchers ? 'watchers' : 'nothing'
+/** The one test of whether a write is direct. With both rules and watchers, it would spare nothing. */
+function isDirect(flags: number): boolean {
+  return !(isInTransaction() || flags & (HOOK | SHARED) || (flags & RULES && flags & NEEDS_TOUCHES))
 }
 
-function needsTouch(node: TreeNode): boolean {
-  for (let watch = firstWatchOf(node); watch; watch = watch.next) if (!watch.listener) return true
-  return (node.tracked === 'subtree' && observers.length > 0) || node.extras?.hasLeafMemo === true
+/** The flags of the node and of those above it, as far as they bear on a write to this key. */
+function flagsAbove(written: TreeNode, key: Key): number {
+  let flags = written.flags
+  if (flags & RULES && !written.hasRulesFor(key)) flags &= ~RULES
+  let node = written
+  for (let parent; (parent = soleParentOf(node)) !== undefined; node = parent) {
+    flags |= parent.flags & ~(READ | RULES)
+    if (parent.flags & RULES && parent.hasRulesFor(keyInSoleParent(node, parent))) flags |= RULES
+  }
+  if (node.extras?.links?.size) flags |= SHARED
+  return observers.length > 0 ? flags : flags & ~(READ | READ_BELOW)
 }
 
 function store(node: TreeNode, key: Key, value: unknown): void {
@@ -87,9 +82,10 @@ function commitAlone(entry: Entry): void {
 function tellListeners(written: TreeNode, key: Key, before: unknown, after: unknown): void {
   let count = 0
   let last: Watch | undefined
-  for (let node: TreeNode | undefined = written; node; node = soleParentOf(node)) {
+  for (let node: TreeNode | undefined = written; node !== undefined; node = soleParentOf(node)) {
     node.version++
-    for (let watch = firstWatchOf(node); watch; watch = watch.next, count++) last = watch
+    for (let watch = firstWatchOf(node); watch !== undefined; watch = watch.next, count++)
+      last = watch
   }
   if (!last) return
   const isOutermost = beginDelivery()

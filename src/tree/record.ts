@@ -3,6 +3,7 @@ import { REFUSED } from './admission.js'
 import type { Admission, Slot } from './contracts.js'
 import { changeData, editData } from './edit.js'
 import { entryFor } from './entries.js'
+import { RULES } from './flags.js'
 import { ABSENT, attach } from './journal.js'
 import { ProxyNode } from './node.js'
 
@@ -11,7 +12,7 @@ export class RecordNode extends ProxyNode<Data> {
   private keyCount = 0
 
   constructor(readonly item: Slot) {
-    super({})
+    super({}, item.needsRecheck ? RULES : 0)
   }
 
   override get size(): number {
@@ -20,10 +21,6 @@ export class RecordNode extends ProxyNode<Data> {
 
   resize(by: number): void {
     this.keyCount += by
-  }
-
-  get needsRecheck(): boolean {
-    return this.item.needsRecheck
   }
 
   slotAt(): Slot {

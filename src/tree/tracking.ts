@@ -1,4 +1,5 @@
 import type { Entry, Touch, TreeNode } from './contracts.js'
+import { READ, READ_BELOW } from './flags.js'
 
 /** Read in place of a key by whatever lists a node's keys. */
 export const KEYS = Symbol()
@@ -28,13 +29,13 @@ export const observers: Observer[] = []
 
 /** An observer has no more use for a node. If it is the only one, direct writes need not tell it. */
 export function untrack(node: TreeNode): void {
-  if (observers.length === 1) node.tracked = undefined
+  if (observers.length === 1) node.flags &= ~(READ | READ_BELOW)
 }
 
 /** Tells the readers of a read, and returns what the caller should get. */
 export function reportRead(node: TreeNode, key: string | symbol, value?: unknown): unknown {
   for (const reader of readers) {
-    node.tracked = key === SUBTREE ? 'subtree' : (node.tracked ?? 'keys')
+    node.flags |= key === SUBTREE ? READ_BELOW : READ
     const answer = reader(node, key)
     if (value === undefined) value = answer
   }

@@ -1,4 +1,5 @@
 import type { Extras, Listener, TreeNode, Watch, Watcher } from './contracts.js'
+import { LISTENER, WATCHER } from './flags.js'
 import { repin } from './links.js'
 import { extrasOf } from './node.js'
 import { enqueue } from './queue.js'
@@ -27,30 +28,36 @@ export function createWatch(node: TreeNode, watcher: Watcher, listener?: Listene
 
 /** Returns the function that stops it. */
 export function startWatch(added: Watch): () => void {
-  const extras = extrasOf(added.node)
+  const { node, listener } = added
+  const extras = extrasOf(node)
   const watchers = (extras.watchers ??= new Set())
-  const noteChange = (): void => {
+  const noteChange = (by: number): void => {
+    if (listener) extras.listeners += by
     extras.firstWatch = undefined
-    repin(added.node)
+    node.flags &= ~(LISTENER | WATCHER)
+    if (extras.listeners > 0) node.flags |= LISTENER
+    if (watchers.size > extras.listeners) node.flags |= WATCHER
+    repin(node)
   }
   watchers.add(added)
-  noteChange()
+  noteChange(1)
   return () => {
     added.isActive = false
-    watchers.delete(added)
-    noteChange()
+    if (watchers.delete(added)) noteChange(-1)
   }
 }
 
 /** The head of a node's watches as a linked list, which a commit goes through far sooner than a Set. */
-export function firstWatchOf({ extras }: TreeNode): Watch | undefined {
-  return extras?.watchers && (extras.firstWatch ??= chain(extras.watchers))
+export function firstWatchOf({ flags, extras }: TreeNode): Watch | undefined {
+  if (!(flags & (LISTENER | WATCHER)) || extras === undefined) return undefined
+  return (extras.firstWatch ??= chain(extras))
 }
 
-function chain(watchers: NonNullable<Extras['watchers']>): Watch | undefined {
-  if (watchers.size === 0) return undefined
-  return [...watchers].reduceRight<Watch | undefined>(
-    (next, each) => Object.assign(each, { next }),
-    undefined,
-  )
+function chain({ watchers }: Extras): Watch | undefined {
+  let next: Watch | undefined
+  for (const each of [...(watchers ?? [])].reverse()) {
+    each.next = next
+    next = each
+  }
+  return next
 }

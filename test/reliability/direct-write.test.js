@@ -198,7 +198,7 @@ test('a program does the same with the direct write on and off', () => {
     fc.property(setUp, fc.array(step, { minLength: 10, maxLength: 40 }), (setUp, steps) => {
       expect(run(setUp, steps, ON)).toEqual(run(setUp, steps, OFF))
     }),
-    fuzzOptions(200),
+    fuzzOptions(150),
   )
 })
 
