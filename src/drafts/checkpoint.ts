@@ -7,13 +7,21 @@ import { transactExactly } from '../state/exact.js'
 import type { Branch, Lineage } from './branches.js'
 import type { DraftState } from './draft-state.js'
 import { detachedBranches } from './edits.js'
-import { Refill } from './refill.js'
+import { Refill, tie } from './refill.js'
 
 /** A model that a commit writes to, as it was before and after. */
 interface Written {
   readonly node: ModelNode
   readonly before: Part
   after?: Part
+}
+
+/** A branch's part of the typed values, and what it stood for. */
+interface SavedBranch {
+  readonly branch: Branch
+  readonly part: Part
+  readonly lineage: Lineage
+  readonly base: unknown
 }
 
 /** A draft and its model as they were just before a commit, so that the commit can be taken back. */
@@ -25,8 +33,7 @@ export class Checkpoint {
   /** The values as they were typed, before any transform. */
   private typed: Part | undefined
   private readonly base: Part
-  /** Each branch that `typed` was copied from, with its part of that and what it stood for. */
-  private readonly branches: [Branch, Part, Lineage][]
+  private readonly branches: SavedBranch[]
   private readonly restoreRest: () => void
 
   constructor(private readonly state: DraftState) {
@@ -36,11 +43,17 @@ export class Checkpoint {
     this.written = nodes.map((node) => ({ node, before: copyNode(node, {}) }))
     this.isNew = !model
     this.commits = state.commits
-    this.base = snapshotOf(root.lineage.base) as Part // The root always has a base.
+    const snapshots = new Map<Part, Part>()
+    this.base = snapshotOf(root.lineage.base, snapshots) as Part // The root always has a base.
 
     const refill = new Refill()
     this.typed = refill.copyWhole(root)
-    this.branches = [...refill.copies].map(([branch, part]) => [branch, part, branch.lineage])
+    this.branches = [...refill.copies].map(([branch, part]) => ({
+      branch,
+      part,
+      lineage: branch.lineage,
+      base: snapshotOf(branch.isHeir && branch.lineage.base, snapshots),
+    }))
     const restoreTouched = touched.save()
     this.restoreRest = () => {
       restoreTouched()
@@ -74,7 +87,10 @@ export class Checkpoint {
       state.update(() => {
         // The old base is behind the model, so its versions must not be trusted until the merge.
         root.tree.isInBatch = true
-        for (const [branch, , lineage] of this.branches) branch.join(lineage)
+        for (const { branch, lineage, base } of this.branches) {
+          branch.join(lineage)
+          if (isPart(base)) tie(branch, base, Boolean(lineage.isBlank))
+        }
         refill.branch(root, values, this.base, this.isNew)
         root.tree.isInBatch = false
         state.sync.conflicts.clear()
@@ -95,8 +111,8 @@ export class Checkpoint {
   private withLaterEdits(typed: Part, now: Part): Part {
     const { root, drafted } = this.state
     // The commit has given instances to what the user had added.
-    for (const [{ lineage }, part, earlier] of this.branches)
-      if (lineage !== earlier && lineage.base) standFor(part, lineage.base)
+    for (const { branch, part, lineage } of this.branches)
+      if (branch.lineage !== lineage && branch.lineage.base) standFor(part, branch.lineage.base)
     const sides = { base: root.lineage.base, mine: now, theirs: typed }
     return merge(sides, drafted.definition.whole).merged as Part // Two objects merge into one.
   }
@@ -113,6 +129,15 @@ function takeBack({ node, before, after }: Written): void {
 }
 
 /** A draft changes its base in place, so one that is to be kept has to be copied. */
-function snapshotOf(value: unknown): unknown {
-  return isPart(value) ? standFor(mapPart(value, snapshotOf), value) : value
+function snapshotOf(value: unknown, made: Map<Part, Part>): unknown {
+  if (!isPart(value)) return value
+  if (!made.has(value))
+    made.set(
+      value,
+      standFor(
+        mapPart(value, (inner) => snapshotOf(inner, made)),
+        value,
+      ),
+    )
+  return made.get(value)
 }

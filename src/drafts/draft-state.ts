@@ -121,6 +121,8 @@ export class DraftState extends DraftStore {
     this.update(() => {
       predictMove(branchOf(list.proxy), from, to)
       list.reorder(rows)
+      // Among equal texts nothing is written, and the errors move all the same.
+      enqueue(() => this.announce())
     })
   }
 

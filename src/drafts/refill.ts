@@ -46,6 +46,7 @@ export class Refill {
   /** The bases of the branches that neither side has changed, which all three copies can share. */
   private readonly unchanged = new Map<TreeNode, Part>()
   private isInBlank = false
+  /** Whether the copies are whole, and so every branch is marked afresh. */
   private isWhole = false
 
   constructor(private readonly dropsEdits = false) {}
@@ -80,9 +81,7 @@ export class Refill {
   /** A copy to keep: it has the defaults of blanks, and shares no base that may be changed in place. */
   copyWhole(branch: Branch): Part {
     this.isWhole = true
-    const part = this.copy(branch.node.proxy)
-    this.isWhole = false
-    return part as Part // The copy of a branch.
+    return this.copy(branch.node.proxy) as Part // The copy of a branch.
   }
 
   copyKey(holder: Branch, key: string): unknown {
@@ -263,7 +262,7 @@ export class Refill {
   ): Branch {
     if (old && part === base && base === old.lineage.base && !old.isMarked) return old
     // What the user has added, or moved here from elsewhere, stays as it is.
-    if (old && !base && this.copies.get(old) === part) return old
+    if (old && !base && !this.isWhole && this.copies.get(old) === part) return old
     return this.branch(
       old?.isList === isArray(part) ? old : new Branch(holder.tree, isArray(part)),
       part,
@@ -277,7 +276,8 @@ export class Refill {
   }
 }
 
-function tie(branch: Branch, base: Part, isBlank: boolean): void {
+/** Makes a branch stand for the instance that `base` was copied from. */
+export function tie(branch: Branch, base: Part, isBlank: boolean): void {
   const known = lineages.get(base)
   if (known) return branch.join(known)
   const source = instanceOf(base)

@@ -9,9 +9,11 @@ import {
   ABSENT,
   putAt,
   writesSince,
+  isEqual,
   keyInParent,
   ListNode,
   ModelNode,
+  modelOf,
   nodeOf,
   peek,
   peekAll,
@@ -24,12 +26,20 @@ import {
 import { textOf } from '../merge/fingerprints.js'
 import { addToGroup, getOwn, isArray } from '../utils/values.js'
 import { branchOf, type Branch } from './branches.js'
-import { editedKeys, hasEdits, isSameAsTyped, markedRows, standsFor } from './edits.js'
+import {
+  differs,
+  editedKeys,
+  forEachMarked,
+  hasEdits,
+  isSameAsTyped,
+  markedRows,
+  standsFor,
+} from './edits.js'
 import { isLeftOver, toGiven } from './to-given.js'
 
 /** Writes what differs between a draft's values and the model that they stand for. */
 export function writeEdits(root: Branch, admission: Admission): void {
-  new EditWriter(admission).edit(root)
+  new EditWriter(root, admission).edit(root)
 }
 
 /** Puts a whole new list of rows through the hooks and the transform of the field that holds it. */
@@ -39,7 +49,19 @@ class EditWriter {
   /** The branches that have been written to each node. An instance that is held twice has two. */
   private readonly written = new Map<TreeNode, Branch[]>()
 
-  constructor(private readonly admission: Admission) {}
+  /** For each second copy of a row, a clone from before the first copy's edits, and the keys in which it differs. */
+  private readonly duplicates = new Map<Branch, { clone: unknown; keys: string[] }>()
+
+  constructor(
+    root: Branch,
+    private readonly admission: Admission,
+  ) {
+    forEachMarked(root, (branch) => {
+      const { source, isBlank } = branch.lineage
+      if (source instanceof ModelNode && !isBlank && !branch.isHeir)
+        this.duplicates.set(branch, { clone: source.clone(admission), keys: keysToRewrite(branch) })
+    })
+  }
 
   /** Makes a branch's source say what the branch does. */
   edit(branch: Branch, field?: Field, assignRows?: AssignRows): void {
@@ -199,11 +221,30 @@ class EditWriter {
     return toGiven(value, field, (branch, place) => {
       const { source } = branch.lineage
       if (!(source instanceof ModelNode) || !place.type.holds(source.proxy)) return undefined
-      if (!hasEdits(branch)) return branch.isHeir ? source.proxy : source.clone(this.admission)
-      if (!branch.isHeir || !this.canEdit(branch, place)) return undefined
-      this.below(branchOf(value), branch, place, () => this.edit(branch, place))
-      return source.proxy
+      const duplicate = this.duplicates.get(branch)
+      const keys = duplicate?.keys ?? editedKeys(branch)
+      const model = branch.isHeir
+        ? source.proxy
+        : (duplicate?.clone ?? source.clone(this.admission))
+      if (keys.length === 0) return model
+      // A duplicate may differ in a readonly field, which only a new model takes.
+      const isLocked = duplicate && keys.some((key) => source.isReadonly(key))
+      if (isLocked || !this.canEdit(branch, place)) return undefined
+      this.below(branchOf(value), branch, place, () =>
+        duplicate ? this.editClone(branch, modelOf(model), keys) : this.edit(branch, place),
+      )
+      return model
     })
+  }
+
+  private editClone(branch: Branch, clone: ModelNode, keys: string[]): void {
+    const { admission } = this
+    admission.enter(clone.slotAt(''), branch.node, 0, clone)
+    for (const key of keys) {
+      admission.key = key
+      putAt(clone, key, this.given(peek(branch.node, key), clone.slotAt(key)), admission)
+    }
+    admission.leave()
   }
 
   /** Runs `work` with the admission at an inner branch, so that its issues have their whole path. */
@@ -217,6 +258,15 @@ class EditWriter {
       this.admission.leave()
     })
   }
+}
+
+/** A duplicate does not follow its source, so it may differ in more keys than it was edited in. */
+function keysToRewrite(duplicate: Branch): string[] {
+  if (!hasEdits(duplicate)) return []
+  return Object.keys({ ...duplicate.lineage.base, ...peekAll(duplicate.node) }).filter((key) => {
+    const [value, stored] = [peek(duplicate.node, key), duplicate.storedAt(key)]
+    return !isEqual(value, stored) && differs(value, stored)
+  })
 }
 
 function isEditedInPlace(holder: Branch, key: string): boolean {

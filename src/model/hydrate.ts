@@ -109,8 +109,26 @@ function jsonError(cause: unknown, source: string, reason = ''): SmartModelError
   return failure({ code: 'json', detail, cause, wording: NOT_LOADED }, source)
 }
 
+/** The body of a failed response: parsed if it is JSON, else as text, and `undefined` if it cannot be had. */
+async function errorBodyOf(response: Response): Promise<unknown> {
+  let text = ''
+  try {
+    // The caller may still want the body. But a clone of node-fetch's stalls unless both are read.
+    const isCloneable = 'clone' in (response as object) && !('pipe' in Object(response.body)) // A stand-in may lack it.
+    const own = isCloneable ? response.clone() : response
+    if (typeof own.text !== 'function') return await own.json()
+    text = await own.text()
+    return JSON.parse(text)
+  } catch {
+    return text || undefined
+  }
+}
+
 export async function readJSON(response: Response, source: string): Promise<unknown> {
-  if (!response.ok) throw httpError(response.status, source)
+  if (!response.ok) {
+    const { status, headers } = response
+    throw Object.assign(httpError(status, source), { headers, body: await errorBodyOf(response) })
+  }
   if (response.bodyUsed) throw misuse('the body of this response has been read already', source)
   // A stand-in for a Response may have only `json`.
   if (typeof response.text === 'function') return parseBody(await response.text(), source)

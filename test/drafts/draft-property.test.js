@@ -82,7 +82,9 @@ const write = fc.record({
 })
 const step = fc.record({
   by: fc.constantFrom(
-    ...'mine mine mine mine theirs theirs theirs batch resolve commit reset'.split(' '),
+    ...'mine mine mine mine theirs theirs theirs batch resolve commit reset refuse refuse'.split(
+      ' ',
+    ),
   ),
   writes: fc.array(write, { minLength: 1, maxLength: 2 }),
 })
@@ -120,6 +122,24 @@ test('whatever either side wrote is in the draft or in a conflict, and in its ow
         } else if (by === 'resolve') {
           const [conflict] = form.conflicts
           if (conflict) form.resolve(conflict.path, writes[0].i % 2 ? 'mine' : 'theirs')
+        } else if (by === 'refuse') {
+          const isDisputed = form.conflicts.length > 0
+          const keys = [...form.values.keyed, ...form.values.keyless].map(form.keyOf)
+          const meanwhile = writes.slice(1)
+          let typed
+          const save = () => {
+            for (const one of meanwhile) write(form.values, 'mine', one)
+            typed = textsIn(form.values)
+            throw new Error('refused')
+          }
+          await expect(form.submit(save)).rejects.toThrow('refused')
+          expect(contents(toJSON(board))).toEqual(contents(stored))
+          const kept = textsIn(form.values)
+          expect([...typed].filter((text) => /^mine/.test(text) && !kept.has(text))).toEqual([])
+          if (!isDisputed && meanwhile.length === 0) {
+            expect([contents(toJSON(form.values)), form.conflicts]).toEqual([contents(shown), []])
+            expect([...form.values.keyed, ...form.values.keyless].map(form.keyOf)).toEqual(keys)
+          }
         } else if (by === 'commit' || by === 'reset') {
           const disputed = new Set(form.conflicts.map(({ path }) => path[0]))
           await form[by]()
