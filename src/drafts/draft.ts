@@ -77,10 +77,6 @@ export interface Draft<M extends AnyModel = AnyModel> {
   setErrors(this: void, errors: ServerErrors): void
   /** Writes the edits in one transaction and resolves to the model; with any error, to `undefined`. */
   commit(this: void): Promise<M | undefined>
-}
-
-/** What `draft` gives: a `Draft` with all that a form needs. A misspelt path does not compile in these members. */
-export interface FormDraft<M extends AnyModel = AnyModel> extends Draft<M> {
   /** Reads as the model would after a commit, computeds and all, while the form is invalid too. */
   readonly preview: Preview<M>
   /** Whether a `submit` is under way. */
@@ -120,12 +116,12 @@ const STATE = Symbol()
 export function draft<M extends AnyModel>(
   modelOrClass: M | AbstractModelClass<M>,
   options?: DraftOptions<NoInfer<StartingValues<M>>>,
-): FormDraft<M>
-export function draft(modelOrClass: unknown, options?: DraftOptions): FormDraft {
+): Draft<M>
+export function draft(modelOrClass: unknown, options?: DraftOptions): Draft {
   return createDraft(modelOrClass, options)
 }
 
-export function createDraft(modelOrClass: unknown, options: DraftOptions = {}): FormDraft {
+export function createDraft(modelOrClass: unknown, options: DraftOptions = {}): Draft {
   const state = new DraftState(modelOrClass, options)
   const submission = new Submission(state)
   const { validation, sync } = state
@@ -141,7 +137,7 @@ export function createDraft(modelOrClass: unknown, options: DraftOptions = {}): 
     resolvePath(definition, toKeys(path, definition)).keys
 
   // The members work on proxies and paths of any model, which only the interface can type.
-  const result: FormDraft & { [STATE]: () => DraftState } = {
+  const result: Draft & { [STATE]: () => DraftState } = {
     // A function, which no reactivity library will wrap in a proxy.
     [STATE]: () => state,
     get values() {

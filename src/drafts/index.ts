@@ -1,2 +1,2 @@
-export { draft, type Draft, type FormDraft } from './draft.js'
+export { draft, type Draft } from './draft.js'
 export type { DraftField } from './field.js'

@@ -1,5 +1,5 @@
 import { useMemo, useSyncExternalStore } from 'react'
-import { stateOf, type Draft, type FormDraft } from '../drafts/draft.js'
+import { stateOf, type Draft } from '../drafts/draft.js'
 import { createField, type DraftField } from '../drafts/field.js'
 import { toKeys } from '../drafts/paths.js'
 import { misuse } from '../errors/error.js'
@@ -11,7 +11,7 @@ import { sourceOf } from './sources.js'
 
 /** Gives what `draft.field(path)` does, and renders again only when that field's value or error changes. */
 export function useField<M extends AnyModel, const Path extends PathLike>(
-  form: FormDraft<M> | Draft<M>,
+  form: Draft<M>,
   path: FieldPath<NoInfer<M>, Path>,
 ): DraftField<FieldValue<M, Path>, FieldInput<M, Path>>
 export function useField(form: unknown, path: PathLike): DraftField {
@@ -53,15 +53,15 @@ const OPEN_MEMBERS = ['values', 'preview', 'field']
  * Renders again when a member that was read from the returned draft has changed. A form that leaves
  * its values to `useField` and `useView` is therefore not rendered at each keystroke.
  */
-export function useDraftReads(draft: FormDraft): FormDraft {
+export function useDraftReads(draft: Draft): Draft {
   const { face, current, noteRender } = useMemo(() => watchReads(draft), [draft])
   noteRender()
   useSyncExternalStore(draft.subscribe, current, current)
   return face
 }
 
-function watchReads(draft: FormDraft): {
-  face: FormDraft
+function watchReads(draft: Draft): {
+  face: Draft
   current: () => number
   noteRender: () => void
 } {

@@ -1,7 +1,7 @@
 import { standardSchemaResolver } from '@hookform/resolvers/standard-schema'
 import { useField, useForm as useTanStackForm, type StandardSchemaV1 } from '@tanstack/react-form'
 import { useForm } from 'react-hook-form'
-import SmartModel, { type FormDraft, type Infer } from 'smart-model-runtime'
+import SmartModel, { type Draft, type Infer } from 'smart-model-runtime'
 import { sourceOf, useDraft, useView } from 'smart-model-runtime/react'
 import { expectTypeOf, test } from 'vitest'
 
@@ -20,7 +20,7 @@ declare const task: Task
 test('a view has the type of its source', () => {
   expectTypeOf(useView(task)).toEqualTypeOf<Task>()
   expectTypeOf(useView(task as Task | undefined)).toEqualTypeOf<Task | undefined>()
-  expectTypeOf(useView(useDraft(task))).toEqualTypeOf<FormDraft<Task>>()
+  expectTypeOf(useView(useDraft(task))).toEqualTypeOf<Draft<Task>>()
   expectTypeOf(sourceOf(useView(task))).toEqualTypeOf<Task>()
   // @ts-expect-error -- only objects have views
   useView('task')
