@@ -4,8 +4,8 @@ import type { AbstractModelClass } from '../inference/classes.js'
 import type {
   FieldInput,
   FieldPath,
+  FieldPaths,
   FieldValue,
-  ListPath,
   PathLike,
   Preview,
   StartingValues,
@@ -86,20 +86,21 @@ export interface Draft<M extends AnyModel = AnyModel> {
    * edits again. Resolves to the model, or to `undefined` when invalid or refused with a `SmartModelError`.
    */
   submit(this: void, save?: (model: M) => unknown): Promise<M | undefined>
+  // With `M` itself in the result, TypeScript 5.5 would not take a `Draft<User>` for a `Draft`.
   /** Gives what a control needs: `name`, `value`, `error`, `onChange` and `onBlur`. */
-  field<const Path extends PathLike>(
+  field<const Path extends PathLike, Own extends AnyModel = M>(
     this: void,
-    path: FieldPath<M, Path>,
-  ): DraftField<FieldValue<M, Path>, FieldInput<M, Path>>
+    path: FieldPath<NoInfer<Own>, Path>,
+  ): NoInfer<DraftField<FieldValue<Own, Path>, FieldInput<Own, Path>>>
   /** Shows the errors of these fields, or of all, waits for their slow checks, and resolves to whether they pass. */
-  validate<const Path extends PathLike>(
+  validate<const Paths extends readonly PathLike[]>(
     this: void,
-    paths?: readonly FieldPath<M, Path>[],
+    paths?: FieldPaths<M, Paths>,
   ): Promise<boolean>
   /** Moves a row of a list to another index, with its edits, errors and key. */
   move<const Path extends PathLike>(
     this: void,
-    path: ListPath<M, Path>,
+    path: FieldPath<M, Path, readonly unknown[]>,
     from: number,
     to: number,
   ): void

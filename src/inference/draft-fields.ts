@@ -42,21 +42,25 @@ type Found<M extends AnyModel, Path> = Walk<[Plain<M>], KeysOf<Path>>
 /** The paths to suggest in place of one that is wrong or still being typed. */
 type Suggested<M extends AnyModel, Path> = NoInfer<PathIn<Plain<M>> | Onward<Plain<M>, Path>>
 
-/** `Path` if the model has it. Otherwise the paths that it does have, which `Path` does not fit. */
-export type FieldPath<M extends AnyModel, Path> = Path extends unknown
+/** The members of `Path` that lead to nothing, or to something that cannot be a `Wanted`. */
+type Wrong<M extends AnyModel, Path, Wanted> = Path extends unknown
   ? [Found<M, Path>] extends [never]
-    ? Suggested<M, Path>
-    : Path
+    ? Path
+    : unknown extends Found<M, Path>[0] | Wanted
+      ? never
+      : [Extract<Found<M, Path>[0], Wanted>] extends [never]
+        ? Path
+        : never
   : never
 
-/** Like `FieldPath`, for a list. */
-export type ListPath<M extends AnyModel, Path> = [Found<M, Path>] extends [never]
-  ? Suggested<M, Path>
-  : unknown extends Found<M, Path>[0]
-    ? Path
-    : [Extract<Found<M, Path>[0], readonly unknown[]>] extends [never]
-      ? never
-      : Path
+/** `Path` if the model has a `Wanted` there. Otherwise nothing fits but the paths that it does have. */
+export type FieldPath<M extends AnyModel, Path, Wanted = unknown> =
+  | (Path & NoInfer<[Wrong<M, Path, Wanted>] extends [never] ? unknown : never>)
+  | (unknown extends Wanted ? Suggested<M, Path> : never)
+
+/** A list of such paths. */
+export type FieldPaths<M extends AnyModel, Paths> = Paths &
+  NoInfer<{ [Index in keyof Paths]: FieldPath<M, Paths[Index]> }>
 
 /** The text that a control gives for a leaf. A choice can only be spelt one way. */
 type TextFor<T> = T extends string | boolean
