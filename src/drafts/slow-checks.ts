@@ -153,7 +153,7 @@ export class SlowChecks {
 }
 
 function toQuestion({ node, name, check, path }: PlacedCheck): Question {
-  const { fields } = check as { fields?: readonly string[] }
+  const { fields } = check
   const keys = fields ?? (check.field === undefined ? undefined : [check.field])
   const inputs = keys?.map((key) => toPlain(peek(node, key))) ?? [toPlain(node.proxy)]
   return {
