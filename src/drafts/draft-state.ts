@@ -66,14 +66,6 @@ export class DraftState extends DraftStore {
     return this.validation.shownErrors()
   }
 
-  get serverErrors(): PathMap<string> {
-    return this.validation.serverErrors
-  }
-
-  get followings(): number {
-    return this.sync.count
-  }
-
   subscribe(listener: () => void): () => void {
     const stop = this.listeners.add(listener)
     this.sync.pin(true)

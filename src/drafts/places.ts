@@ -1,1 +1,0 @@
-export { PathMap as Notes, TrackedPath as Place } from './tracked-paths.js'
