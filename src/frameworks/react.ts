@@ -1,4 +1,11 @@
-import { useCallback, useMemo, useRef, useSyncExternalStore } from 'react'
+import {
+  useCallback,
+  useInsertionEffect,
+  useMemo,
+  useRef,
+  useSyncExternalStore,
+  useTransition,
+} from 'react'
 import { misuse } from '../errors/error.js'
 import type { DraftOptions } from '../drafts/draft-state.js'
 import { createDraft, stateOf, type Draft } from '../drafts/draft.js'
@@ -6,6 +13,7 @@ import type { AbstractModelClass } from '../inference/classes.js'
 import type { AnyModel } from '../inference/model.js'
 import { nodeOf } from '../internal.js'
 import { isArray, isNullish, isObject, isPlainObject, isSame, type Data } from '../utils/values.js'
+import { keepRenderedValues, readAsRendered } from './hydration.js'
 import { sourceOf } from './sources.js'
 import { Views } from './view.js'
 
@@ -24,12 +32,22 @@ interface Selection {
 export function useView<T extends object | null | undefined>(modelOrDraft: T): T
 export function useView(given: unknown): unknown {
   const source = sourceOf(given)
-  const { subscribe, current } = useMemo(() => {
-    if (isObject(source)) return new Views(source)
-    if (isNullish(source)) return { subscribe: () => () => {}, current: () => source }
+  if (!isObject(source) && !isNullish(source))
     throw misuse(`useView needs a model or a draft, and got a ${typeof source}`)
-  }, [source])
-  return useSyncExternalStore<unknown>(subscribe, current, current)
+  const views = useMemo(() => new Views(isObject(source) ? source : {}), [source])
+  // This kind of effect runs first, so the others read and write the present values.
+  useInsertionEffect(views.endHydration, [views])
+  const onServer = useIsServerRenderer() ? views.current : views.hydrating
+  const view = useSyncExternalStore(views.subscribe, views.current, onServer)
+  return source && view
+}
+
+/**
+ * React asks for the server's snapshot both to render HTML, which a browser may do too, and to
+ * hydrate it. Only its server renderer gives a `startTransition` that takes no callback.
+ */
+function useIsServerRenderer(): boolean {
+  return useTransition()[1].length === 0
 }
 
 /** Renders again after every commit in or below the model, and returns the model. */
@@ -77,7 +95,15 @@ export function useModel(
     }
   }, [model, selector])
 
-  return useSyncExternalStore(subscribe, select, select).value
+  let hydrated: Selection | undefined
+  const selectAsRendered = (): Selection => {
+    if (hydrated) return hydrated
+    keepRenderedValues(model)
+    const { value, isPast } = readAsRendered(() => selector?.(model))
+    return (hydrated = isPast ? { value, fingerprint: [] } : select())
+  }
+  const onServer = useIsServerRenderer() ? select : selectAsRendered
+  return useSyncExternalStore(subscribe, select, onServer).value
 }
 
 /** A draft, made anew when the model or class is another. The component renders again as it changes. */

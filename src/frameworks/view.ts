@@ -1,8 +1,9 @@
 import { misuse } from '../errors/error.js'
 import { stateOf } from '../drafts/draft.js'
 import { enqueue, NODE, nodeOf, peekAll, reportRead, SUBTREE, type TreeNode } from '../internal.js'
-import { findDescriptor, isArray, isObject, type Callback } from '../utils/values.js'
 import { Reading } from '../reactivity/reading.js'
+import { findDescriptor, isArray, isObject, type Callback } from '../utils/values.js'
+import { keepRenderedValues, readAsRendered } from './hydration.js'
 import { isSearch, SOURCE, sourceOf, teachListsAboutViews } from './sources.js'
 import { withViews } from './with-views.js'
 
@@ -10,7 +11,9 @@ type Key = string | symbol
 
 /** The views of one source and of what is reached from it. No two hooks share them, so each renders for its own reads. */
 export class Views {
-  private readonly latest = new WeakMap<object, View>()
+  isHydrating = false
+  private hasShownPast = false
+  private latest = new WeakMap<object, View>()
   private readonly listeners = new Set<() => void>()
 
   constructor(private readonly root: object) {
@@ -23,6 +26,25 @@ export class Views {
   }
 
   readonly current = (): object => this.of(this.root).face
+
+  /** Until `endHydration`, reads give what the server rendered. */
+  readonly hydrating = (): object => {
+    this.isHydrating = true
+    keepRenderedValues(this.root)
+    return this.current()
+  }
+
+  /** With new views, React sees a change, and renders the present values. */
+  readonly endHydration = (): void => {
+    if (this.hasShownPast) this.latest = new WeakMap()
+    this.isHydrating = this.hasShownPast = false
+  }
+
+  readAsRendered<T>(work: () => T): T {
+    const { value, isPast } = readAsRendered(work)
+    this.hasShownPast ||= isPast
+    return value
+  }
 
   of(source: object): View {
     const known = this.latest.get(source)
@@ -58,7 +80,7 @@ class View implements ProxyHandler<object> {
     const { source } = this
     if (key === SOURCE) return source
     const view = this.latest()
-    const value = view.reading.during((): unknown => Reflect.get(source, key))
+    const value = view.read((): unknown => Reflect.get(source, key))
     // Whoever asks for the node, as `snapshot(view)` does, may read all of it behind the view's back.
     if (key === NODE && value) view.reading.during(() => reportRead(value as TreeNode, SUBTREE)) // Its node.
     if (isMethod(source, key, value)) return view.bind(value)
@@ -116,7 +138,10 @@ class View implements ProxyHandler<object> {
   }
 
   private read<T>(work: () => T): T {
-    return this.latest().reading.during(work)
+    const { reading, views } = this.latest()
+    return views.isHydrating
+      ? views.readAsRendered(() => reading.during(work))
+      : reading.during(work)
   }
 
   private faceOf(inner: object): object {
@@ -135,11 +160,19 @@ class View implements ProxyHandler<object> {
     const bound =
       this.methods?.get(method) ??
       ((...args: unknown[]): unknown => {
-        const result = this.run(() => Reflect.apply(method, this.source, args.map(sourceOf)))
+        const result = this.run(() => this.call(method, args))
         return isIterator(result) ? this.follow(result) : result
       })
     this.methods = (this.methods ?? new Map<Callback, Callback>()).set(method, bound)
     return bound
+  }
+
+  private call(method: Callback, args: unknown[]): unknown {
+    const { source, views } = this
+    const result: unknown = Reflect.apply(method, source, args.map(sourceOf))
+    // A set has its rendered values only during this call.
+    const isFleeting = views.isHydrating && source instanceof Set && isIterator(result)
+    return isFleeting ? [...{ [Symbol.iterator]: () => result }].values() : result
   }
 
   private run(work: () => unknown): unknown {
