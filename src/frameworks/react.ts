@@ -8,16 +8,18 @@ import {
 } from 'react'
 import { misuse } from '../errors/error.js'
 import type { DraftOptions } from '../drafts/draft-state.js'
-import { createDraft, stateOf, type Draft } from '../drafts/draft.js'
+import { createDraft, type Draft } from '../drafts/draft.js'
 import type { AbstractModelClass } from '../inference/classes.js'
+import type { StartingValues } from '../inference/draft-fields.js'
 import type { AnyModel } from '../inference/model.js'
 import { nodeOf } from '../internal.js'
 import { isArray, isNullish, isObject, isPlainObject, isSame, type Data } from '../utils/values.js'
 import { keepRenderedValues, readAsRendered } from './hydration.js'
 import { sourceOf } from './sources.js'
+import { useDraftReads, useField } from './use-field.js'
 import { Views } from './view.js'
 
-export { sourceOf }
+export { sourceOf, useField }
 
 interface Selection {
   readonly value: unknown
@@ -106,18 +108,15 @@ export function useModel(
   return useSyncExternalStore(subscribe, select, onServer).value
 }
 
-/** A draft, made anew when the model or class is another. The component renders again as it changes. */
+/** A draft, made anew when the model or class is another. The component renders again when what it has read of it changes. */
 export function useDraft<M extends AnyModel>(
   modelOrClass: M | AbstractModelClass<M>,
-  options?: DraftOptions,
+  options?: DraftOptions<NoInfer<StartingValues<M>>>,
 ): Draft<M>
 export function useDraft(modelOrClass: unknown, options?: DraftOptions): Draft {
   const source = sourceOf(modelOrClass)
   // The options are read once, so that an object literal does not drop the edits at each render.
-  const draft = useMemo(() => createDraft(source, options), [source])
-  const revision = (): number | undefined => stateOf(draft)?.revision.version
-  useSyncExternalStore(draft.subscribe, revision, revision)
-  return draft
+  return useDraftReads(useMemo(() => createDraft(source, options), [source]))
 }
 
 /** A live list is the same object after a `push`, so what it held has to be written down. */

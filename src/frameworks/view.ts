@@ -200,8 +200,9 @@ function targetFor(source: object): object {
 
 /** Whether a value is a function that has to be run on the source, with its reads noted. */
 function isMethod(source: object, key: Key, value: unknown): value is Callback {
-  // A draft's functions only write, and stay the same so that an effect can depend on them.
-  if (typeof value !== 'function' || key === 'constructor' || stateOf(source)) return false
+  if (typeof value !== 'function' || key === 'constructor') return false
+  // A draft's other functions only write, and stay the same so that an effect can depend on them.
+  if (stateOf(source)) return key === 'field' || key === 'keyOf'
   // `map`, `forEach` and their kin work on the face, and so hand views to their callbacks.
   if (isArray(source) && value === Reflect.get(Array.prototype, key)) return isSearch(key)
   const node = nodeOf(source)

@@ -10,6 +10,7 @@ import {
 import type { DraftOptions } from '../drafts/draft-state.js'
 import { createDraft, type Draft } from '../drafts/draft.js'
 import type { AbstractModelClass } from '../inference/classes.js'
+import type { StartingValues } from '../inference/draft-fields.js'
 import type { AnyModel } from '../inference/model.js'
 import { findDefinition } from '../internal.js'
 import { reportToVueReactivity } from '../reactivity/vue-reactivity.js'
@@ -20,12 +21,12 @@ export const smartModelPlugin: Plugin<[]> = { install: enableTracking }
 /** A draft of a model or class, whose values and state Vue tracks. */
 export function useDraft<M extends AnyModel>(
   modelOrClass: M | AbstractModelClass<M>,
-  options?: DraftOptions,
+  options?: DraftOptions<NoInfer<StartingValues<M>>>,
 ): Draft<M>
 /** For a model that may become another, such as a prop: a ref to the draft of the current one. */
 export function useDraft<M extends AnyModel>(
   source: Readonly<Ref<M | AbstractModelClass<M>>> | (() => M | AbstractModelClass<M>),
-  options?: DraftOptions,
+  options?: DraftOptions<NoInfer<StartingValues<M>>>,
 ): ComputedRef<Draft<M>>
 export function useDraft(source: unknown, options?: DraftOptions): Draft | ComputedRef<Draft> {
   enableTracking()

@@ -5,7 +5,7 @@ import { runNode } from '../support/node.js'
 const require = createRequire(import.meta.url)
 
 test.each([
-  ['react', ['sourceOf', 'useDraft', 'useModel', 'useView']],
+  ['react', ['sourceOf', 'useDraft', 'useField', 'useModel', 'useView']],
   ['vue', ['smartModelPlugin', 'useDraft']],
   ['svelte', ['toStore']],
 ])('/%s loads by import and by require', async (name, names) => {
