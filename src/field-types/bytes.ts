@@ -1,4 +1,3 @@
-import type { Writes } from '../inference/json.js'
 import type { Brings, Type } from '../inference/values.js'
 import { refuseType } from '../schema/value-type.js'
 import { deriveType } from './define-type.js'
@@ -8,19 +7,19 @@ export function isBase64(text: string): boolean {
 }
 
 /** A `Uint8Array`, copied in, and base64 in JSON. Its bounds count bytes. */
-export const Bytes: Type<Uint8Array, Uint8Array | string> & Brings<Writes<string>> =
-  /* @__PURE__ */ deriveType(
-    'Bytes',
-    { type: Uint8Array, json: { write: toBase64 } },
-    {
-      format: 'Bytes',
-      admit(value, admission, field) {
-        if (value instanceof Uint8Array) return new Uint8Array(value)
-        const isText = typeof value === 'string' && admission.route.revives && isBase64(value)
-        return isText ? fromBase64(value) : refuseType(field, value, admission)
-      },
+export const Bytes: Type<Uint8Array, Uint8Array | string> &
+  Brings<{ json: { write: () => string } }> = /* @__PURE__ */ deriveType(
+  'Bytes',
+  { type: Uint8Array, json: { write: toBase64 } },
+  {
+    format: 'Bytes',
+    admit(value, admission, field) {
+      if (value instanceof Uint8Array) return new Uint8Array(value)
+      const isText = typeof value === 'string' && admission.route.revives && isBase64(value)
+      return isText ? fromBase64(value) : refuseType(field, value, admission)
     },
-  )
+  },
+)
 
 function toBase64(bytes: unknown): string {
   const all = bytes as Uint8Array // Only `Bytes` fields are written with this.

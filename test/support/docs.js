@@ -114,7 +114,7 @@ export function toProgram(page) {
 }
 
 /** What strict TypeScript says of each page, as "page:line: message". */
-export function findTypeErrors(checkedPages, moreOptions) {
+export function findTypeErrors(checkedPages, moreOptions, compiler = ts) {
   const options = {
     strict: true,
     skipLibCheck: true,
@@ -128,9 +128,9 @@ export function findTypeErrors(checkedPages, moreOptions) {
   const sources = new Map(
     checkedPages.map((page) => [fileOf(page), join(blocksOf(page).filter(isScript))]),
   )
-  const host = ts.createCompilerHost(options)
+  const host = compiler.createCompilerHost(options)
   host.readFile = (file) => sources.get(file) ?? ts.sys.readFile(file)
-  const program = ts.createProgram([...sources.keys()], options, host)
+  const program = compiler.createProgram([...sources.keys()], options, host)
 
   return checkedPages.flatMap((page) => {
     const file = program.getSourceFile(fileOf(page))
