@@ -66,10 +66,11 @@ export function compileStandardType(name: string, schema: StandardSchema, site: 
       ? undefined
       : typeFault(name, value, 'its schema would refuse its JSON: coerce text in the schema')
   /** Why a value may not be held just as it is. */
-  const findFault = (value: unknown): Fault | undefined => {
+  const findFaults = (value: unknown): Fault[] | undefined => {
     const { output, problems } = run(value)
-    if (problems.length > 0 || isEqual(asGiven(value, output), value)) return problems[0]
-    return typeFault(name, value, 'its schema would change it: assign a new value')
+    if (problems.length > 0) return problems
+    if (isEqual(asGiven(value, output), value)) return undefined
+    return [typeFault(name, value, 'its schema would change it: assign a new value')]
   }
 
   const type: StandardType = {
@@ -77,7 +78,7 @@ export function compileStandardType(name: string, schema: StandardSchema, site: 
     standard: standard as StandardType['standard'], // The converter is optional.
     holds(value) {
       const node = nodeOf(value)
-      return node ? made.has(node) : !findFault(value)
+      return node ? made.has(node) : !findFaults(value)
     },
     admit(parsed, admission, field) {
       const given = rounded(parsed)
@@ -98,7 +99,7 @@ export function compileStandardType(name: string, schema: StandardSchema, site: 
       const stored = ANYTHING.admit(value, admission, field)
       if (stored === REFUSED) return REFUSED
       if (hasCollection(stored)) return refuse('a Set or Map is not observed: use setOf or mapOf')
-      if (stored !== given && findFault(stored))
+      if (stored !== given && findFaults(stored))
         return refuse('the output of its schema does not pass as its input')
       const unloadable = !isStored && findJSONFault(stored)
       if (unloadable) return admission.report(field, unloadable)
@@ -115,9 +116,9 @@ export function compileStandardType(name: string, schema: StandardSchema, site: 
     check(value) {
       const node = nodeOf(value)
       if (!node) return undefined
-      if (!findFault(value)) return findJSONFault(value)
+      if (!findFaults(value)) return findJSONFault(value)
       convertInside(node, asGiven(value, revive(value).output))
-      return findFault(value) ?? findJSONFault(value)
+      return findFaults(value) ?? findJSONFault(value)
     },
   }
   return createField(site, type, {}, [staysValid])

@@ -2,6 +2,7 @@ import SmartModel, {
   applyPatch,
   createHistory,
   defineType,
+  draft,
   fromRow,
   guard,
   is,
@@ -325,4 +326,22 @@ describe('an async predicate', () => {
     const list = stored(defineType('Few', { type: [String], test }), [])
     expect(() => list.push('a')).toThrow('async')
   })
+})
+
+it('every error inside a value shows, also after a change in place', () => {
+  const Address = defineType(
+    'Address',
+    z.object({ city: z.string().min(2), zip: z.string().min(5) }),
+  )
+  const Person = SmartModel.create('Person', { address: Address })
+  const person = new Person({ address: { city: 'Rome', zip: '00100' } })
+  const wrong = { city: '', zip: '1' }
+
+  const { issues } = refusal(() => SmartModel.batch(() => Object.assign(person.address, wrong)))
+  expect(issues.map(({ path }) => path.join('.'))).toEqual(['address.city', 'address.zip'])
+  for (const form of [draft(person), draft(Person)]) {
+    form.set('address.city', wrong.city)
+    form.set('address.zip', wrong.zip)
+    expect(Object.keys(form.errors)).toEqual(['address.city', 'address.zip'])
+  }
 })
