@@ -1,9 +1,10 @@
-import type { JSONOf } from './json.js'
+import type { Given, Held, PlainField, TypeIn } from './fields.js'
+import type { JSONField, JSONOf } from './json.js'
 import type { Expected, ExpectedType } from './schema.js'
-import type { InputOf, PlainOf, ValueOf } from './values.js'
+import type { InputOf, PlainOf, TakesNumbers, ValueOf } from './values.js'
 
 /*
- * What `mapOf`, `setOf` and `variant` return. Each is a `Type` that is written out: TypeScript works
+ * What `mapOf`, `setOf`, `variant` and `defineType` return. Each is a `Type` that is written out: TypeScript works
  * out type arguments at once, but a property only when it is read. So one of the `parts` may be a
  * `lazy` that leads back to the model that is being inferred.
  */
@@ -18,7 +19,8 @@ export type MapOf<Key, Value> = {
     value: Dictionary<ValueOf<Key>, ValueOf<Value>>
     input: Dictionary<ValueOf<Key>, InputOf<Value, 'digits'>>
     plain: Dictionary<ValueOf<Key>, PlainOf<Value>>
-    options: { json: { write: () => Dictionary<ValueOf<Key>, JSONOf<Value>> } }
+    json: Dictionary<ValueOf<Key>, JSONOf<Value>>
+    options: unknown
   }
 }
 
@@ -29,15 +31,23 @@ export interface SetOf<Item, Input = Item> extends Set<Item> {
   delete(value: Item | Input): boolean
 }
 
+/** A model never is, and comparing a recursive one would not end. */
+type IsGivenAsHeld<Value, Input> = [Extract<Value, { $patch: unknown }>] extends [never]
+  ? [Input] extends [Value]
+    ? true
+    : false
+  : false
+
 export type SetTypeOf<Item> = {
   readonly '~type': {
     parts: Item
-    value: [InputOf<Item>] extends [ValueOf<Item>]
+    value: IsGivenAsHeld<ValueOf<Item>, InputOf<Item>> extends true
       ? Set<ValueOf<Item>>
       : SetOf<ValueOf<Item>, InputOf<Item>>
     input: readonly InputOf<Item>[] | ReadonlySet<InputOf<Item>>
     plain: PlainOf<Item>[]
-    options: { json: { write: () => JSONOf<Item>[] } }
+    json: JSONOf<Item>[]
+    options: unknown
   }
 }
 
@@ -58,12 +68,20 @@ export type VariantOf<Tag extends string, Members> = {
         (InputOf<Members[Name], 'digits'> & Tagged<Tag, Name>) | ValueOf<Members[Name]>
     }[keyof Members]
     plain: { [Name in keyof Members]: PlainOf<Members[Name]> & Tagged<Tag, Name> }[keyof Members]
-    options: {
-      json: {
-        write: () => {
-          [Name in keyof Members]: JSONOf<Members[Name]> & Tagged<Tag, Name>
-        }[keyof Members]
-      }
-    }
+    json: { [Name in keyof Members]: JSONOf<Members[Name]> & Tagged<Tag, Name> }[keyof Members]
+    options: unknown
+  }
+}
+
+/** A type that is defined by the field options `O`. */
+export type Defined<O> = {
+  readonly '~type': {
+    parts: TypeIn<O>
+    value: Held<O, never>
+    input: Given<O, 'digits'>
+    plain: PlainField<O & { required: true }>
+    json: JSONField<O & { required: true }, never>
+    options: Omit<O, 'type' | 'test'> &
+      (O extends { type: BigIntConstructor } ? TakesNumbers : unknown)
   }
 }

@@ -75,6 +75,6 @@ type PartialModel<Value, Otherwise> = [Value] extends [{ $patch: unknown }]
 /** A type from `defineType` brings options of its own. */
 type OptionalType<T> = [Presence & keyof BroughtBy<T>] extends [never]
   ? T
-  : T extends Type<infer Value, infer Input, infer Plain, infer Options>
-    ? Type<Value, Input, Plain, Omit<Options, Presence>>
+  : T extends { '~type': unknown }
+    ? { '~type': Omit<T['~type'], 'options'> & { options: Omit<BroughtBy<T>, Presence> } }
     : T

@@ -59,15 +59,17 @@ export type JSONOf<T, F = never> = T extends AnyFunction
     ? JSONOf<Item, F>[]
     : T extends readonly (infer Member)[]
       ? JSONOf<Member, F>
-      : T extends { '~type': { plain: infer Plain } }
-        ? JSONLeaf<BroughtBy<T> extends { json: { write: Func<infer Json> } } ? Json : Plain>
-        : T extends Lazy<Func<infer Target>>
-          ? JSONOf<Target, F>
-          : T extends Reference<infer Target>
-            ? NonNullable<JSONField<KeyOptions<Referent<Target>>, F>>
-            : T extends object
-              ? JSONData<T, F>
-              : T
+      : T extends { '~type': { json: unknown } }
+        ? T['~type']['json']
+        : T extends { '~type': { plain: infer Plain } }
+          ? JSONLeaf<BroughtBy<T> extends { json: { write: Func<infer Json> } } ? Json : Plain>
+          : T extends Lazy<Func<infer Target>>
+            ? JSONOf<Target, F>
+            : T extends Reference<infer Target>
+              ? NonNullable<JSONField<KeyOptions<Referent<Target>>, F>>
+              : T extends object
+                ? JSONData<T, F>
+                : T
 
 /** By the model's own `toJSON`, which a subclass may have replaced. */
 type JSONInstance<Instance> = Instance extends { $get: unknown; toJSON(key: never): infer Json }

@@ -1,4 +1,12 @@
-import SmartModel, { Int, lazy, mapOf, variant, type Infer } from 'smart-model-runtime'
+import SmartModel, {
+  defineType,
+  Int,
+  setOf,
+  lazy,
+  mapOf,
+  variant,
+  type Infer,
+} from 'smart-model-runtime'
 import { expectTypeOf, test } from 'vitest'
 
 test('a model with a required field holds a list of itself', () => {
@@ -56,4 +64,20 @@ test('a model may hold its own extension', () => {
   })
   const pet = new Pet({ name: 'a', pack: [{ name: 'b', breed: 'c' }] })
   expectTypeOf(pet.pack?.[0]?.friend?.pups?.[0]?.breed).toEqualTypeOf<string | undefined>()
+})
+
+test('its JSON leads back through a map, a set, a variant or a defined type', () => {
+  const Part = SmartModel.create('Part', {
+    name: { type: String, required: true },
+    bySlot: { type: mapOf(lazy(() => Part)), nullable: false },
+    spares: setOf(lazy(() => Part)),
+    source: variant('name', { part: lazy(() => Part), shop: { id: Int } }),
+    pair: defineType('Pair', { type: [lazy(() => Part)], max: 2, default: [] }),
+  })
+  const part = new Part({ name: 'a', pair: [{ name: 'b', spares: [{ name: 'c' }] }] })
+  part.spares?.add({ name: 'd' })
+  const json = part.toJSON()
+  expectTypeOf(json.bySlot?.a?.spares?.[0]?.pair?.[0]?.name).toEqualTypeOf<string | undefined>()
+  expectTypeOf(json.source?.name).toEqualTypeOf<'part' | 'shop' | undefined>()
+  expectTypeOf(part.$get().bySlot?.a?.pair?.[0]?.name).toEqualTypeOf<string | undefined>()
 })
