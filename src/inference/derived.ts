@@ -3,16 +3,7 @@ import type { VariantOf } from './composites.js'
 import type { OptionsOf } from './fields.js'
 import type { FieldKey, SchemaOf } from './model.js'
 import type { Reference } from './references.js'
-import type {
-  AnyFunction,
-  AsList,
-  BroughtBy,
-  Class,
-  Func,
-  InstanceOf,
-  Lazy,
-  Type,
-} from './values.js'
+import type { AnyFunction, AsList, BroughtBy, Class, Func, InstanceOf, Lazy } from './values.js'
 
 /* The classes that `pick`, `omit` and `partial` make. Computeds and methods stay behind. */
 

@@ -22,16 +22,15 @@ export type IsComputed<Entry> = unknown extends Entry
       ? true
       : false
 
-/** An entry as an options object, with the options that its type brings. */
+/**
+ * An entry as an options object, with the options that its type brings. TypeScript 5 sketches an
+ * entry as a fresh object literal, whose excess properties fail every `extends` until it is mapped.
+ */
 export type OptionsOf<Entry> = Entry extends BareType
   ? WithTypeOptions<{ type: Entry }>
-  : WithTypeOptions<Regular<Entry>>
-
-/**
- * TypeScript 5 sketches an entry as a fresh object literal, whose excess properties fail every
- * `extends`. Mapping it ends that. An entry that passes this test is spared the work.
- */
-type Regular<Entry> = Entry extends { type?: unknown } ? Entry : { [K in keyof Entry]: Entry[K] }
+  : Entry extends { type: Class | readonly unknown[] }
+    ? Entry
+    : WithTypeOptions<{ [K in keyof Entry]: Entry[K] }>
 
 type WithTypeOptions<Own> = Own extends { type: { '~type': unknown } }
   ? Own & Omit<BroughtBy<Own['type']>, keyof Own>
