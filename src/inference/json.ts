@@ -4,17 +4,6 @@ import type { FieldKey } from './model.js'
 import type { KeyOptions, Reference, Referent } from './references.js'
 import type { AnyFunction, AsList, BroughtBy, Func, InstanceOf, Lazy } from './values.js'
 
-/**
- * The options of a type whose values are written to JSON as `Json`. Conditional only so that
- * declaration files write it out, since they cannot import it.
- */
-export type Writes<Json> = [Json] extends [unknown] ? { json: { write: () => Json } } : never
-
-/** The same for a type that is defined by the field options `O`. */
-export type WrittenAs<O> = O extends { json: object | false }
-  ? Pick<O, 'json'>
-  : Writes<JSONField<O & { required: true }, never>>
-
 /** What `toJSON()` gives. Undeclared keys and those with a JSON name of their own are `unknown`. */
 export type JSONData<S, F> = 'naming' extends F
   ? Record<string, unknown>
