@@ -2,10 +2,10 @@ import type { Key } from '../errors/issue.js'
 import { isEqual, type Field } from '../internal.js'
 import { getOwn, isArray, setOwn } from '../utils/values.js'
 import { keysOf, saysSame } from '../merge/compare.js'
-import { isPart, standFor, type Part } from '../merge/copies.js'
+import { isOmitted, isPart, standFor, type Part } from '../merge/copies.js'
 import { sourcesOf } from '../merge/pairing.js'
-import { isUnsaid, setSpellings, spellingsIn } from '../merge/remarks.js'
 import { fieldsIn, isVersionOf, itemOf } from '../merge/shapes.js'
+import { setSpellings, spellingsIn } from './spellings.js'
 
 /* A store sends data, not instances. Aligning works out which of the things that it sent before each part is. */
 
@@ -28,7 +28,7 @@ export function alignParts(later: Part, earlier: Part, field: Field | undefined)
     const [before, spelling] = [getOwn(earlier, was), spellingsIn(earlier)?.get(was)]
     // What is sent as before means what it did, though a fallback or a converter might now give something else.
     const isRepeated = spelling !== undefined && isEqual(spelling, spellings.get(key) ?? value)
-    if (isRepeated || isUnsaid(later, key)) {
+    if (isRepeated || isOmitted(later, key)) {
       if (spelling !== undefined) spellings.set(key, spelling)
       return before
     }

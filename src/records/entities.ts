@@ -11,8 +11,9 @@ import {
   standFor,
   type Part,
 } from '../merge/copies.js'
-import type { Known, Registry } from './registry.js'
-import { setSpellings, spellingsIn } from '../merge/remarks.js'
+import type { Registry } from './registry.js'
+import { setSpellings, spellingsIn } from './spellings.js'
+import type { StoredState } from './stored-state.js'
 
 /* In a scope, a model inside another may be an entity, which has a record of its own. Copies hold it as a leaf. */
 
@@ -30,11 +31,8 @@ export function entitiesIn(registry: Registry, node: ModelNode, copy: Part): [Mo
   return registry.isShared ? visit(copy, []) : []
 }
 
-/**
- * `theirs` has new entities in full, so that they can be paired with rows that were waiting for their
- * keys. Once it is merged, the instance that each has ended up as gets its own record.
- */
-export function setEntitiesApart(registry: Registry, known: Known, theirs: Part): Known {
+/** The new entities that an answer has in full, so that they can be paired with rows that were waiting for their keys. */
+export function openedIn(registry: Registry, theirs: Part): Set<ModelNode> {
   const opened = new Set<ModelNode>()
   const collect = (value: unknown): void => {
     const node = instanceOf(value)
@@ -42,8 +40,18 @@ export function setEntitiesApart(registry: Registry, known: Known, theirs: Part)
     if (isPart(value)) Object.values(value).forEach(collect)
   }
   if (registry.isShared) Object.values(theirs).forEach(collect)
-  if (opened.size === 0) return known
+  return opened
+}
 
+type Copies = Pick<StoredState, 'stored' | 'base'>
+
+/** Once such an answer is merged, gives the instance that each has ended up as its own state. */
+export function setEntitiesApart(
+  registry: Registry,
+  copies: Copies,
+  opened: ReadonlySet<ModelNode> | undefined,
+): Copies {
+  if (!opened?.size) return copies
   const split = (part: Part, keep: (node: ModelNode, part: Part) => void): Part => {
     const next = mapPart(part, (value) => {
       if (!isPart(value)) return value
@@ -51,26 +59,32 @@ export function setEntitiesApart(registry: Registry, known: Known, theirs: Part)
       if (node instanceof ModelNode) keep(node, inner)
       return node && registry.isEntity(node) ? node.proxy : inner
     })
-    setSpellings(next, spellingsIn(part) ?? new Map())
+    setSpellings(next, spellingsIn(part))
     return standFor(next, part)
   }
   const keepStored = (node: ModelNode, stored: Part): void => {
     const { keyField } = node.definition
     const live = keyField && registry.find(node.definition, peek(node, keyField.key))
     if (!live || !opened.has(live)) return
-    if (live !== node) registry.forget(live)
-    registry.enter(node, stored)
+    const { stamp, fieldStamps } = registry.peek(live)
+    const [first = stamp] = fieldStamps?.values() ?? []
+    const heard = { stamp: first, fields: fieldStamps && [...fieldStamps.keys()] }
+    if (live !== node) registry.dispatch(live, { type: 'lost', presence: 'unknown' })
+    registry.dispatch(node, { type: 'entered', stored, heard })
   }
   const keepBase = (node: ModelNode, base: Part): void => {
-    const own = registry.knownOf(node)
-    if (own) registry.update(node, { ...own, base })
+    if (registry.stateOf(node)) registry.dispatch(node, { type: 'amended', changes: { base } })
   }
-  const stored = split(known.stored, keepStored)
-  return {
-    ...known,
-    stored,
-    base: known.base === known.stored ? stored : split(known.base, keepBase),
-  }
+  const stored = split(copies.stored, keepStored)
+  return { stored, base: copies.base === copies.stored ? stored : split(copies.base, keepBase) }
+}
+
+/** Whether a copy has a model of a listed class that is no entity, such as a new one or a `$copy`. */
+export function holdsStranger(registry: Registry, value: unknown): boolean {
+  if (!isPart(value)) return false
+  const definition = copiedClassOf(value)
+  if (definition && registry.familyOf(definition)) return true
+  return Object.values(value).some((inner) => holdsStranger(registry, inner))
 }
 
 /** Copies of the entities in a copy of `node`, at any depth. */
@@ -105,10 +119,9 @@ export function carriedBy(
  */
 export function exposeNews(registry: Registry, node: ModelNode, base: Part, mine: Part): Part {
   if (!registry.isShared) return base
-  const { since = 0, mergedAt = since } = registry.knownOf(node) ?? {}
-  const storedOf = (model: ModelNode): Part | undefined => registry.knownOf(model)?.stored
-  const isNews = (entity: ModelNode): boolean =>
-    (registry.knownOf(entity)?.changedAt ?? 0) > mergedAt
+  const { mergedAt } = registry.peek(node)
+  const storedOf = (model: ModelNode): Part | undefined => registry.stateOf(model)?.stored
+  const isNews = (entity: ModelNode): boolean => registry.peek(entity).changedAt > mergedAt
   const changed = carriedBy(registry, node, (model) =>
     model === node ? base : storedOf(model),
   ).filter(isNews)

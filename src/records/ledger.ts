@@ -1,138 +1,214 @@
-import { edit, findModel, rehearse, STORED, transact, type ModelNode } from '../internal.js'
-import { transactExactly } from '../state/exact.js'
+import type { Definition, KeyId, ModelNode } from '../internal.js'
+import { saysSame } from '../merge/compare.js'
+import { isOmitted, type Part } from '../merge/copies.js'
 import { NONE } from '../utils/values.js'
 import { alignParts } from './align.js'
-import { isEditedSince, saysSame } from '../merge/compare.js'
-import { standFor, type Part } from '../merge/copies.js'
-import { carriedBy, entitiesIn, exposeNews, setEntitiesApart } from './entities.js'
-import { merge, type MergeOptions } from '../merge/merge.js'
-import { Registry, type Known } from './registry.js'
-import { mergeWithinRules } from '../merge/rules.js'
-import { refusalOf, writeValid } from '../merge/trials.js'
-import { writeCopy } from '../merge/write.js'
+import { Delivery, mergeOrRefuse, type MergeRequest } from './delivery.js'
+import { isDirty } from './edits.js'
+import { entitiesIn, openedIn } from './entities.js'
+import { DUMPED, overrides, versionLead, type Stamp } from './order.js'
+import { confirm } from './reconcile.js'
+import { Registry, type Family } from './registry.js'
+import {
+  stampAt,
+  versionIn,
+  type Doubt,
+  type Heard,
+  type Payloads,
+  type StoredState,
+  type Write,
+} from './stored-state.js'
 
-/** Hears of an answer that crossed a write, and so was not merged. `differs` compares it with what is known by then. */
-export type OnCrossed = (differs: () => boolean) => void
-
-/** A save or a removal. */
-interface Write {
-  /** By the ledger's clock, and `Infinity` while it is out. */
-  endedAt: number
-  /** Held weakly, so that an entity keeps neither its owner nor a repository alive. */
-  readonly onCrossed: WeakRef<OnCrossed>
+/** What a store has said, or the program has handed in as such. */
+export interface Answer {
+  readonly askedAt: number
+  /** Whether its records are complete, so that a field which one no longer has was cleared. */
+  readonly isWhole?: boolean | undefined
+  /** Whether its numbers have all their digits, where that is not the store's to say. */
+  readonly isFromText?: boolean | undefined
+  /** The write that it is part of, and so does not overlap. */
+  readonly write?: Write | undefined
+  /** Where to put what it says of live models, in place of believing it. */
+  readonly divertTo?: Map<ModelNode, Part> | undefined
 }
 
-/** When a payload that the program hands in counts as asked for: after every write that has ended. */
-export const JUST_NOW = Number.MAX_SAFE_INTEGER
+/** What an answer says of one live model. */
+export interface News extends Omit<MergeRequest, 'opened'> {
+  /** The values that may have changed. */
+  readonly theirs: Part
+  readonly heard: Heard
+  /** Set where it is the model's own record, which may repeat more than `theirs` has. */
+  readonly speaksOf?: (key: string) => boolean
+}
 
-/** Merges what a store says into the live models. Every write of its own has the origin `'store'`. */
+/** The record whose embedded copies are being read. */
+export interface Owner extends Payloads {
+  readonly definition: Definition
+}
+
+/** Decides what each answer has a say in, and has the live models take that. */
 export class Ledger extends Registry {
-  /** When the answer that is being read was asked for. A write's own answer is later than any. */
-  private askedAt = Infinity
-  private readonly lastWrites = new WeakMap<ModelNode, { write: Write; version: number }>()
+  owner: Owner | undefined
+  delivery: Delivery | undefined
+  /** Rises with each answer that is put in doubt. */
+  doubtCount = 0
+  private current: Answer | undefined
+  /** When each request that is out was made, oldest first. */
+  private readonly requests = new Set<number>()
+  /** When records were found to be gone. Only a request that is out can be older than that. */
+  private readonly removals = new Map<Family | undefined, Map<KeyId, number>>()
+  /** Until an entity has had a conflict or an unconfirmed write, no unchanged record needs a look inside. */
+  private hasUnsettled = false
 
-  /** Begins a write of a model, and of the entities that go to the store only inside it. The caller ends it. */
-  beginWrite(node: ModelNode, onCrossed: OnCrossed): Write {
-    const write = { endedAt: Infinity, onCrossed: new WeakRef(onCrossed) }
-    for (const model of [node, ...carriedBy(this, node, (model) => this.copy(model))])
-      this.lastWrites.set(model, { write, version: model.version })
-    return write
+  /** The answer that is being read. Data that the program writes as a store's counts as asked for now. */
+  get answer(): Answer {
+    return this.current ?? { askedAt: this.tick() }
   }
 
-  /** Reads an answer, which has no say over the models whose last write ended after it was asked for. */
-  asOf<T>(askedAt: number, read: () => T): T {
-    const outer = this.askedAt
-    this.askedAt = askedAt
+  get isFromText(): boolean | undefined {
+    return this.current?.isFromText
+  }
+
+  /** Notes that a request is out for as long as `request` takes, and tells it the time. */
+  async ask<T>(request: (askedAt: number) => Promise<T>): Promise<T> {
+    const askedAt = this.tick()
+    this.requests.add(askedAt)
     try {
-      return read()
+      return await request(askedAt)
     } finally {
-      this.askedAt = outer
+      this.requests.delete(askedAt)
+      if (this.requests.size === 0) this.removals.clear()
     }
   }
 
-  /** Brings in what the store says, and keeps the edits. `onClash` may throw, before any change is held back. */
-  refresh(node: ModelNode, theirs: Part, onClash?: () => void): void {
-    const known = this.knownOf(node)
-    if (!known) return
-    const crossed = this.crossedWrite(node)
-    if (crossed) return crossed.onCrossed.deref()?.(() => this.differs(node, theirs))
-    const [{ whole }, options] = [node.definition, this.optionsFor(node)]
-    const current = new Set<Part>()
-    const mine = this.copy(node, (part) => current.add(part))
-    const stored = alignParts(theirs, known.stored, whole)
-    const sides = { base: exposeNews(this, node, known.base, mine), mine, theirs: stored }
-    const write = (merged: unknown): void => writeValid(node, merged, { current })
-    const isValid = (merged: unknown): boolean => !refusalOf(() => rehearse(() => write(merged)))
-
-    transact(() => {
-      let result = merge(sides, whole, options)
-      const refusal = refusalOf(() => write(result.merged))
-      if (refusal) {
-        if (!isEditedSince(mine, known.base, whole, options)) throw refusal
-        onClash?.()
-        result = mergeWithinRules(sides, whole, options, isValid)
-        write(result.merged)
-      }
-      for (const [their, my] of result.matches) standFor(their, my)
-      const base = result.base as Part // Two objects merge into one.
-      const isNews = this.isShared && !saysSame(stored, known.stored, whole)
-      const changedAt = isNews ? this.tick() : known.changedAt
-      const mergedAt = this.tick()
-      const next: Known = { ...known, stored, base, status: 'saved', changedAt, mergedAt }
-      this.update(node, setEntitiesApart(this, next, theirs))
-    }, 'store')
-  }
-
-  /** `sent` has the entities inside as the model's last save sent them, which their own stores may lack. */
-  isDirty(node: ModelNode, sent?: ReadonlyMap<ModelNode, Part>): boolean {
-    return this.isEdited(node, sent) || this.knownOf(node)?.status !== 'saved'
-  }
-
-  override optionsFor(node: ModelNode): MergeOptions {
-    if (!this.isShared) return super.optionsFor(node)
-    // An entity that has a repository keeps its edits, whatever becomes of its place here.
-    const hasEdits = (value: unknown): boolean => {
-      const entity = findModel(value)
-      return entity !== undefined && !this.hasRepository(entity.definition) && this.isEdited(entity)
+  /** Reads an answer as part of the open transaction. `read` may be rolled back and run again. */
+  deliver<T>(answer: Answer, read: () => T): T {
+    const { current, delivery, owner } = this
+    this.current = answer
+    this.owner = undefined
+    try {
+      return (this.delivery = new Delivery(this)).readPayload(read)
+    } finally {
+      this.current = current
+      this.delivery = delivery
+      this.owner = owner
     }
-    return { ...super.optionsFor(node), hasEdits }
   }
 
-  /** The write that the answer being read may be older than, or an echo of. */
-  private crossedWrite(node: ModelNode): Write | undefined {
-    const last = this.lastWrites.get(node)
-    if (!last || last.write.endedAt <= this.askedAt) return undefined
-    // An echo can only do harm to an edit that came after the write.
-    return this.askedAt === JUST_NOW && node.version === last.version ? undefined : last.write
+  noteRemoval(definition: Definition, id: KeyId, at: number): void {
+    const family = this.familyOf(definition)
+    if (this.requests.size > 0)
+      this.removals.set(family, (this.removals.get(family) ?? new Map<KeyId, number>()).set(id, at))
   }
 
-  private differs(node: ModelNode, theirs: Part): boolean {
-    const [stored, { whole }] = [this.knownOf(node)?.stored, node.definition]
-    return stored !== undefined && !saysSame(alignParts(theirs, stored, whole), stored, whole)
+  /** Whether a record has gone since the answer was asked for. */
+  wasRemoved(definition: Definition, id: KeyId): boolean {
+    if (this.removals.size === 0) return false
+    return (this.removals.get(this.familyOf(definition))?.get(id) ?? 0) > this.answer.askedAt
   }
 
-  private isEdited(node: ModelNode, sent?: ReadonlyMap<ModelNode, Part>): boolean {
-    const mine = this.copy(node)
-    const says = (other: Part | undefined): boolean =>
-      saysSame(mine, other, node.definition.whole, this.optionsFor(node))
-    return (
-      !(says(this.observe(node)?.stored) || (sent?.has(node) && says(sent.get(node)))) ||
-      entitiesIn(this, node, mine).some(([entity]) => this.isEdited(entity, sent))
-    )
+  stamp(version: number | undefined): Stamp {
+    const { askedAt } = this.answer
+    return { askedAt, version: askedAt === DUMPED ? undefined : version }
   }
 
-  /** Drops the edits of a model and of the entities in it. What never goes to the store stays. */
-  revert(node: ModelNode): void {
-    const known = this.knownOf(node)
-    if (!known) return
-    const { stored } = known
-    const includes = this.formatOf(node.definition).writes
-    const work = (): void => {
-      if (!node.extras?.isFrozen)
-        edit(node, STORED, (admission) => writeCopy(node, stored, admission, { includes }))
-      this.update(node, { ...known, base: stored, overwritten: NONE })
-      for (const [entity] of entitiesIn(this, node, stored)) this.revert(entity)
+  /** Whether an answer that lacks fields has to be remembered field by field, as an older one may yet come. */
+  needsFieldStamps(definition: Definition, { askedAt }: Stamp): boolean {
+    if (definition.versionField) return true
+    for (const oldest of this.requests) return oldest < askedAt
+    return false
+  }
+
+  /** Whether the answer has a say in a field of the model. */
+  hasSay(state: StoredState, key: string, stamp: Stamp): boolean {
+    return this.isOwnAnswer(state) || overrides(stamp, stampAt(state, key))
+  }
+
+  /** Whether a newer answer has spoken of any of the model's fields. */
+  isOvertaken(state: StoredState, stamp: Stamp): boolean {
+    if (this.isOwnAnswer(state)) return false
+    for (const other of state.fieldStamps?.values() ?? NONE)
+      if (!overrides(stamp, other)) return true
+    return !overrides(stamp, state.stamp)
+  }
+
+  /** Whether the answer overlaps a write of the model, and no version tells which came first. */
+  isInDoubt(state: StoredState, stamp: Stamp): boolean {
+    const { writes, lastWrite } = state
+    if (this.isOwnAnswer(state) || stamp.askedAt === DUMPED) return false
+    if (writes.length === 0 && (!lastWrite || lastWrite.endedAt < stamp.askedAt)) return false
+    const lead = versionLead(stamp, { ...stamp, version: versionIn(state) })
+    return writes.length > 0 || !lastWrite?.isVersioned || lead === 0
+  }
+
+  /** Hands an answer that is in doubt to whoever made the write, who loads the record again if it differs. */
+  doubt({ writes, lastWrite }: StoredState, doubt: Omit<Doubt, 'heardAt'>): void {
+    this.doubtCount++
+    ;(writes.at(-1) ?? lastWrite)?.onDoubt.deref()?.({ ...doubt, heardAt: this.tick() })
+  }
+
+  /** The same for what a copy of an entity says. */
+  doubtCopy(node: ModelNode, theirs: Part): void {
+    const differs = (): boolean => {
+      const [stored = {}, { whole }] = [this.stateOf(node)?.stored, node.definition]
+      return !saysSame(alignParts(theirs, stored, whole), stored, whole)
     }
-    transactExactly(work, undefined, 'store')
+    this.doubt(this.peek(node), { differs })
+  }
+
+  /** Believes what the answer says of a model, and merges that into it. */
+  take(node: ModelNode, { theirs, heard, speaksOf, canWait, check }: News): void {
+    const { isWhole = false, divertTo } = this.answer
+    if (divertTo) return void divertTo.set(node, theirs)
+    const isEmpty = Object.keys(theirs).length === 0
+    const before = isEmpty ? this.peek(node) : this.stateOf(node)
+    if (!before) return
+    const { whole } = node.definition
+    const stored = isEmpty ? before.stored : alignParts(theirs, before.stored, whole)
+    const isNews = !isEmpty && !saysSame(stored, before.stored, whole)
+    const isOwnRecord = speaksOf !== undefined
+    this.dispatch(node, {
+      type: 'answered',
+      stored,
+      heard,
+      isNews,
+      isWhole: isWhole && isOwnRecord,
+    })
+
+    if (before.unconfirmed.length > 0)
+      confirm(this, node, speaksOf ?? ((key) => !isOmitted(theirs, key)))
+    if (isOwnRecord && this.hasUnsettled) this.settleEntities(node, speaksOf)
+    if (stored !== before.base || before.unconfirmed.length > 0)
+      this.merge(node, { opened: isOwnRecord ? openedIn(this, theirs) : undefined, canWait, check })
+    if (before.hasFailed && !isDirty(this, node)) this.dispatch(node, { type: 'recovered' })
+  }
+
+  override dispatch(...[node, event]: Parameters<Registry['dispatch']>): void {
+    super.dispatch(node, event)
+    if (!this.isShared || event.type === 'entered' || event.type === 'answered') return
+    const { base, stored, unconfirmed } = this.peek(node)
+    this.hasUnsettled ||= base !== stored || unconfirmed.length > 0
+  }
+
+  private merge(node: ModelNode, request: MergeRequest): void {
+    if (this.delivery) this.delivery.merge(node, request)
+    else mergeOrRefuse(this, new Map([[node, request.opened]]))
+  }
+
+  /** An unchanged copy is no news, but it shows that a write did not arrive, and a conflict may have lost its cause. */
+  private settleEntities(owner: ModelNode, speaksOf: (key: string) => boolean): void {
+    const { stored, lastWrite } = this.peek(owner)
+    for (const [entity, [key]] of entitiesIn(this, owner, stored)) {
+      const state = this.peek(entity)
+      if (state.writes.length > 0 || !speaksOf(String(key))) continue
+      if (state.lastWrite === lastWrite) confirm(this, entity, () => true)
+      this.settleEntities(entity, () => true)
+      if (this.peek(entity).base !== state.stored) this.merge(entity, { canWait: true })
+    }
+  }
+
+  private isOwnAnswer({ writes }: StoredState): boolean {
+    const { write, divertTo } = this.current ?? {}
+    return divertTo !== undefined || (write !== undefined && writes.includes(write))
   }
 }

@@ -1,23 +1,24 @@
 import type { Key } from '../errors/issue.js'
-import { rehearse, transact, type ModelNode } from '../internal.js'
+import { nodeOf, peekInside, transact, type ModelNode } from '../internal.js'
 import { addToGroup } from '../utils/values.js'
 import { saysSame } from '../merge/compare.js'
 import { checkChoice, idOf, noConflictAt, type Dispute } from '../merge/conflicts.js'
 import { detach, type Part } from '../merge/copies.js'
-import { entitiesIn } from './entities.js'
-import { merge, type Conflict, type MergeResult, type Sides } from '../merge/merge.js'
-import type { Known, Registry } from './registry.js'
-import type { Decision } from '../merge/row-decisions.js'
+import { merge, type Conflict, type MergeOptions } from '../merge/merge.js'
+import { findConflict, type FoundConflict } from '../merge/resolve.js'
 import type { Side } from '../merge/rows.js'
-import { mergeWithinRules } from '../merge/rules.js'
-import { refusalOf, writeValid } from '../merge/trials.js'
+import { optionsFor } from './edits.js'
+import { entitiesIn } from './entities.js'
+import { mergeInto } from './merge-into.js'
+import type { Registry } from './registry.js'
+import type { StateEvent, StoredState } from './stored-state.js'
 
 /* The conflicts between live models and their records. They are worked out anew, so they follow every edit. */
 
 /** A conflict, with the model that it was found for and its path in that. */
 export interface OpenConflict extends Conflict {
   readonly owner: ModelNode
-  readonly ownPath: Key[]
+  readonly ownPath: readonly Key[]
   readonly dispute: Dispute
 }
 
@@ -27,18 +28,21 @@ export function openConflicts(registry: Registry, node: ModelNode): OpenConflict
   if (disputes.length === 0 && !registry.isShared) return []
   const mine = registry.copy(node)
   const own = disputes.flatMap((dispute) => {
-    const { conflicts } = mergeAgain(registry, node, { ...dispute, mine }, () => 'open')
-    return conflicts.map(({ path, mine, theirs }) => ({
-      path,
-      mine,
-      theirs,
+    const options: MergeOptions = { ...optionsFor(registry, node), decide: () => 'open' }
+    const { conflicts } = merge({ ...dispute, mine }, node.definition.whole, options)
+    return conflicts.map((conflict) => ({
+      ...conflict,
       owner: node,
-      ownPath: path,
+      ownPath: conflict.path,
       dispute,
     }))
   })
   const inner = entitiesIn(registry, node, mine).flatMap(([entity, at]) =>
-    openConflicts(registry, entity).map((found) => ({ ...found, path: [...at, ...found.path] })),
+    openConflicts(registry, entity).map(({ path, movedTo, ...found }) => ({
+      ...found,
+      path: [...at, ...path],
+      ...(movedTo && { movedTo: [...at, ...movedTo] }),
+    })),
   )
   return [...own, ...inner]
 }
@@ -46,27 +50,38 @@ export function openConflicts(registry: Registry, node: ModelNode): OpenConflict
 /** As users see them: once each, and as data that is the caller's own. */
 export function distinctConflicts(open: readonly OpenConflict[]): Conflict[] {
   const byPath = new Map<string, unknown[]>()
-  return open.flatMap(({ path, mine, theirs }) => {
+  return open.flatMap(({ path, mine, theirs, movedTo }) => {
     if (byPath.get(idOf(path))?.some((other) => saysSame(other, theirs, undefined))) return []
     addToGroup(byPath, idOf(path), theirs)
-    return { path, mine: detach(mine), theirs: detach(theirs) }
+    return { path, mine: detach(mine), theirs: detach(theirs), ...(movedTo && { movedTo }) }
   })
 }
 
+/** Its cost follows the path, and not the model, so resolving a thousand conflicts is linear. */
 export function resolveAt(
   registry: Registry,
-  node: ModelNode,
+  root: ModelNode,
   path: readonly Key[],
   side: Side,
 ): void {
   checkChoice(path, side)
-  const isHere = (conflict: Conflict): boolean => idOf(conflict.path) === idOf(path)
-  const [first, ...others] = openConflicts(registry, node).filter(isHere)
+  let [owner, ownPath] = [root, path]
+  let value: unknown = root.proxy
+  path.slice(0, -1).forEach((key, index) => {
+    const node = nodeOf((value = peekInside(value, key)))
+    if (node && registry.isEntity(node)) [owner, ownPath] = [node, path.slice(index + 1)]
+  })
+  const [first, ...others] = disputesIn(registry.stateOf(owner)).flatMap((dispute) => {
+    const found = conflictAt(registry, owner, dispute, ownPath)
+    return found ? { owner, ownPath, dispute, found } : []
+  })
   if (!first) throw noConflictAt(path)
   transact(() => {
     for (const other of others)
-      if (saysSame(other.theirs, first.theirs, undefined)) settle(registry, other, 'mine')
+      if (saysSame(other.found.theirs, first.found.theirs, undefined))
+        settle(registry, other, 'mine')
     settle(registry, first, side)
+    if (side === 'mine') first.found.reportOverruled()
   }, 'store')
 }
 
@@ -90,14 +105,14 @@ export function isAmong(conflict: OpenConflict, seen: readonly OpenConflict[]): 
   )
 }
 
-/** The store has taken `sent`. That settles the conflicts that were `seen`, and the others stay listed. */
+/** The store has taken a save. That settles the conflicts that were `seen`, and the others stay listed. */
 export function markSaved(
   registry: Registry,
   node: ModelNode,
-  sent: Part,
+  saved: StateEvent,
   seen: readonly OpenConflict[],
 ): void {
-  // Entering drops all of the model's own disputes, which spares settling these one by one.
+  // The event drops all of the model's own disputes, which spares settling these one by one.
   const whollySeen = new Set(seen.map(({ dispute }) => dispute.theirs))
   const remaining = (): OpenConflict[] =>
     openConflicts(registry, node).filter(
@@ -107,58 +122,51 @@ export function markSaved(
   for (const conflict of remaining())
     if (isAmong(conflict, seen)) settle(registry, conflict, 'mine')
   const unseen = new Map(remaining().map(({ dispute, owner }) => [dispute, owner]))
-  registry.enter(node, sent, registry.tick())
+  registry.dispatch(node, saved)
   for (const [dispute, owner] of unseen) addOverwritten(registry, owner, dispute)
 }
 
 /** Keeps a dispute listed, though the store no longer has their side of it. */
 export function addOverwritten(registry: Registry, node: ModelNode, dispute: Dispute): void {
-  const known = registry.knownOf(node)
-  if (known && !known.overwritten.some(({ theirs }) => theirs === dispute.theirs))
-    registry.update(node, { ...known, overwritten: [...known.overwritten, dispute] })
+  const { base, overwritten } = registry.peek(node)
+  if (registry.stateOf(node) && !overwritten.some(({ theirs }) => theirs === dispute.theirs))
+    registry.dispatch(node, { type: 'disputed', base, overwritten: [...overwritten, dispute] })
 }
 
 /** Without a `side`, the whole dispute is merged afresh. */
 function settle(
   registry: Registry,
-  { owner, ownPath, dispute: { theirs } }: OpenConflict,
+  { owner, ownPath, dispute: { theirs } }: Pick<OpenConflict, 'owner' | 'ownPath' | 'dispute'>,
   side?: Side,
 ): void {
   // Settling another of its conflicts may have changed the dispute since.
-  const known = registry.knownOf(owner)
-  const dispute = disputesIn(known).find((other) => other.theirs === theirs)
-  if (!known || !dispute) return
-  const current = new Set<Part>()
-  const mine = registry.copy(owner, (part) => current.add(part))
-  const sides = { ...dispute, mine }
-  const write = (merged: unknown): void => writeValid(owner, merged, { current })
-  const isValid = (merged: unknown): boolean => !refusalOf(() => rehearse(() => write(merged)))
-  const { merged, base } = side
-    ? mergeAgain(registry, owner, sides, (path) => (idOf(path) === idOf(ownPath) ? side : 'open'))
-    : mergeWithinRules(sides, owner.definition.whole, registry.optionsFor(owner), isValid)
-
-  write(merged)
-  registry.update(owner, {
-    ...known,
-    base: theirs === known.stored ? (base as Part) : known.base, // Two objects merge into one.
-    overwritten: known.overwritten.map((other) =>
+  const state = registry.stateOf(owner)
+  const dispute = disputesIn(state).find((other) => other.theirs === theirs)
+  if (!state || !dispute) return
+  const base = side
+    ? (conflictAt(registry, owner, dispute, ownPath)?.resolve(side) ?? dispute.base)
+    : mergeInto(registry, [{ ...dispute, node: owner }])[0]?.base
+  registry.dispatch(owner, {
+    type: 'disputed',
+    base: theirs === state.stored ? (base as Part) : state.base, // Two objects merge into one.
+    overwritten: state.overwritten.map((other) =>
       other.theirs === theirs ? { base, theirs } : other,
     ),
   })
 }
 
-function mergeAgain(
+function conflictAt(
   registry: Registry,
   node: ModelNode,
-  sides: Sides,
-  decide: (path: Key[]) => Decision,
-): MergeResult {
-  return merge(sides, node.definition.whole, { ...registry.optionsFor(node), decide })
+  dispute: Dispute,
+  path: readonly Key[],
+): FoundConflict | undefined {
+  return findConflict(node, dispute, path, optionsFor(registry, node), registry.copyOptions)
 }
 
-function disputesIn(known: Known | undefined): Dispute[] {
-  if (!known) return []
-  const { base, stored, overwritten } = known
+function disputesIn(state: StoredState | undefined): Dispute[] {
+  if (!state) return []
+  const { base, stored, overwritten } = state
   const all = [{ base, theirs: stored }, ...overwritten.filter(({ theirs }) => theirs !== stored)]
   return all.filter((dispute) => dispute.base !== dispute.theirs)
 }

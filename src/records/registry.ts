@@ -1,38 +1,30 @@
-import type { Key } from '../errors/issue.js'
 import {
+  extrasOf,
   isInTransaction,
   isWritten,
+  keyIdOf,
+  ModelNode,
   onRollback,
+  readers,
   type Definition,
   type Field,
-  type ModelNode,
+  type KeyId,
   type TreeNode,
 } from '../internal.js'
-import { Revision } from '../state/revision.js'
-import { getOwn, isNullish, isObject, NONE } from '../utils/values.js'
-import type { Dispute } from '../merge/conflicts.js'
-import { copyNode, detach, type Part } from '../merge/copies.js'
-import { textOf } from '../merge/fingerprints.js'
+import { copyNode, type CopyOptions, type Part } from '../merge/copies.js'
 import { captureLeaf } from '../merge/foreign-values.js'
-import type { MergeOptions } from '../merge/merge.js'
+import { Revision } from '../state/revision.js'
+import { getOwn } from '../utils/values.js'
+import { checkVersionField } from './order.js'
+import { noteSpellings } from './spellings.js'
+import {
+  changesBy,
+  hasDeparted,
+  unknownState,
+  type StateEvent,
+  type StoredState,
+} from './stored-state.js'
 import { WeakValues } from './weak-values.js'
-
-/** What is known of the store's side of one model. */
-export interface Known {
-  /** What the store last said. */
-  readonly stored: Part
-  /** What the next merge starts from: `stored`, but for the older value at each open conflict. */
-  readonly base: Part
-  /** The conflicts in which a save has put my value over theirs, unseen. */
-  readonly overwritten: readonly Dispute[]
-  /** `unsure` where the record may be gone, or is not what `stored` says. */
-  readonly status: 'unsaved' | 'saved' | 'unsure'
-  /** When the model was entered, by the registry's clock. */
-  readonly since: number
-  /** When it was last saved or refreshed, and in a scope when the store last said something new of it. */
-  readonly mergedAt?: number | undefined
-  readonly changedAt?: number | undefined
-}
 
 /** Which fields go to a store, and which may come from there. */
 export interface Format {
@@ -45,34 +37,46 @@ export const JSON_FORMAT: Format = {
   reads: (field) => isWritten(field) || field.json.read !== false,
 }
 
-/** Where a registry keeps what it knows of each model. */
-export interface KnownByNode {
-  get(node: TreeNode): Known | undefined
-  set(node: TreeNode, known: Known | undefined): unknown
-}
-
 /** A listed class, with its subclasses. */
 export interface Family {
   readonly definition: Definition
-  readonly instances: WeakValues<Key, ModelNode>
+  readonly instances: WeakValues<KeyId, ModelNode>
+  /** The last instance for each key whose record has gone. */
+  readonly departed: WeakValues<KeyId, ModelNode>
   format: Format
 }
 
-/** One live instance for each class and key, with what is known of its record. A rollback undoes any change. */
+/** The parts of a state that `isDirty`, `status` and `conflicts` depend on. */
+const OBSERVED = (state: StoredState): unknown[] => [
+  state.presence,
+  state.stored,
+  state.base,
+  state.overwritten,
+  state.writes,
+  state.hasFailed,
+  state.sending,
+  state.unconfirmed,
+]
+
+/** One live instance for each class and key, and the `StoredState` of each. A rollback undoes any change. */
 export class Registry {
   private clock = 0
-  /** Rises with every change, so that whatever reads from here can be observed. */
-  private readonly revision: Revision | undefined
   private readonly families = new Map<Definition, Family | undefined>()
-  private isObserved = false
+  /** A state is kept on its node, as a WeakMap entry costs more than the model. These found that place taken. */
+  private guests: WeakMap<ModelNode, StoredState> | undefined
+  /** For each model whose state a signal or a framework has read. */
+  private revisions: WeakMap<ModelNode, Revision> | undefined
+  readonly copyOptions: CopyOptions = {
+    leaf: captureLeaf,
+    reuse: (inner) => (this.isEntity(inner) ? inner.proxy : undefined),
+  }
 
   /** Where it `isShared`, a listed model inside another is an entity: it is merged with its own record. */
   constructor(
     private readonly classes: readonly Definition[],
     readonly isShared = false,
-    private readonly known: KnownByNode = new WeakMap(),
   ) {
-    this.revision = classes[0] && new Revision(classes[0])
+    classes.forEach(checkVersionField)
   }
 
   /** A time that is later than every earlier one. */
@@ -80,132 +84,160 @@ export class Registry {
     return ++this.clock
   }
 
-  /** The most general listed class that this one is, or is a subclass of. */
-  familyOf(definition: Definition): Definition | undefined {
-    return this.family(definition)?.definition
+  /** That of the most general listed class that this one is, or is a subclass of. */
+  familyOf(definition: Definition): Family | undefined {
+    const found = this.families.get(definition)
+    return (found ?? this.families.has(definition)) ? found : this.addFamily(definition)
   }
 
   formatOf(definition: Definition): Format {
-    return this.family(definition)?.format ?? JSON_FORMAT
+    return this.familyOf(definition)?.format ?? JSON_FORMAT
   }
 
   hasRepository(definition: Definition): boolean {
     return this.formatOf(definition) !== JSON_FORMAT
   }
 
-  setFormat(definition: Definition, format: Format): void {
-    const family = this.family(definition)
-    if (family) family.format = format
-  }
-
-  /** How a model is compared and merged: a field that is never saved is not the user's to edit. */
-  optionsFor({ definition }: ModelNode): MergeOptions {
-    const { writes } = this.formatOf(definition)
-    return { isTheirs: (field) => !writes(field) }
-  }
-
   find(definition: Definition, key: unknown): ModelNode | undefined {
-    return isNullish(key) ? undefined : this.family(definition)?.instances.get(keyId(key))
+    const id = keyIdOf(key, definition.keyField)
+    return id === undefined ? undefined : this.familyOf(definition)?.instances.get(id)
   }
 
-  knownOf(node: TreeNode): Known | undefined {
-    return this.known.get(node)
+  /** A model's state, for everything but the values in `stored` and `base`. */
+  peek(node: ModelNode): StoredState {
+    return this.findState(node) ?? unknownState(node, this, basisOf(node))
+  }
+
+  /** A model's state, if it has been entered or saved. */
+  stateOf(node: ModelNode): StoredState | undefined {
+    const state = this.findState(node)
+    return state && state.presence !== 'unknown' ? spelt(state) : undefined
+  }
+
+  /** Like `stateOf`, for an answer that signals and frameworks follow. */
+  observe(node: ModelNode): StoredState | undefined {
+    if (readers.length > 0) {
+      const revision = this.revisions?.get(node) ?? new Revision(node.definition)
+      ;(this.revisions ??= new WeakMap()).set(node, revision)
+      revision.read()
+    }
+    return this.stateOf(node)
   }
 
   isEntity(node: TreeNode): node is ModelNode {
-    return this.isShared && this.known.get(node) !== undefined
-  }
-
-  /** Makes this the live instance for its key. Without `stored`, its edits are counted from now on. */
-  enter(node: ModelNode, stored?: Part, mergedAt?: number): void {
-    const base = stored ?? this.copy(node)
-    const since = this.known.get(node)?.since ?? this.tick()
-    const status = stored ? 'saved' : 'unsaved'
-    this.update(node, { stored: base, base, overwritten: NONE, status, since, mergedAt }, true)
-  }
-
-  forget(node: ModelNode): void {
-    this.update(node, undefined)
+    if (!this.isShared || !(node instanceof ModelNode)) return false
+    return (this.findState(node)?.presence ?? 'unknown') !== 'unknown'
   }
 
   /** A model's values as they are now. The entities in it stay themselves. */
   copy(node: ModelNode, onPart?: (part: Part) => void): Part {
-    const reuse = (inner: TreeNode): object | undefined =>
-      this.isEntity(inner) ? inner.proxy : undefined
-    return copyNode(node, { leaf: captureLeaf, reuse, ...(onPart && { onPart }) })
+    return copyNode(node, onPart ? { ...this.copyOptions, onPart } : this.copyOptions)
   }
 
-  /** A model that has been replaced as the live instance only takes its key back if `claimsKey`. */
-  update(node: ModelNode, known: Known | undefined, claimsKey = false): void {
-    const family = this.family(node.definition)
-    const before = this.known.get(node)
-    const oldKey = keyOf(node, before)
-    const key = keyOf(node, known)
-    if (oldKey !== key && oldKey !== undefined && family?.instances.get(oldKey) === node)
-      this.replace(family, oldKey, node, undefined)
-    if (family && key !== undefined && (oldKey !== key || claimsKey))
-      this.replace(family, key, family.instances.get(key), node)
-    this.known.set(node, known)
-    if (isInTransaction()) onRollback(() => this.known.set(node, before))
-    if (this.isObserved) this.revision?.raise()
-  }
+  /** The only way in which a state changes. */
+  dispatch(node: ModelNode, event: StateEvent): void {
+    const before = this.peek(node)
+    const after = { ...before, ...changesBy(event, before, this.tick()) }
+    this.keepState(after)
+    // A model that has been replaced as the live instance takes its key back only by these.
+    const claimsKey = event.type === 'entered' || (event.type === 'saved' && event.own)
+    if (claimsKey || after.base !== before.base || after.presence !== before.presence)
+      this.followKey(before, after, Boolean(claimsKey))
 
-  /** Like `knownOf`, for an answer that signals and frameworks follow. */
-  observe(node: TreeNode): Known | undefined {
-    this.isObserved = true
-    this.revision?.read()
-    return this.known.get(node)
+    const revision = this.revisions?.get(node)
+    const was = revision && OBSERVED(before)
+    if (was && OBSERVED(after).some((part, index) => part !== was[index]))
+      revision.write('count', this.clock)
   }
 
   /** Changes which instance is live for a key, as part of the open transaction. */
   protected replace(
     family: Family,
-    key: Key,
+    id: KeyId,
     previous: ModelNode | undefined,
     live: ModelNode | undefined,
   ): void {
-    if (live === previous) return
-    this.place(family, key, live)
-    if (isInTransaction()) onRollback(() => this.place(family, key, previous))
+    this.place(family, id, live)
+    if (isInTransaction()) onRollback(() => this.place(family, id, previous))
   }
 
   /** The bare change, which a rollback makes too. */
-  protected place({ instances }: Family, key: Key, live: ModelNode | undefined): void {
-    if (live) instances.set(key, live)
-    else instances.delete(key)
+  protected place({ instances }: Family, id: KeyId, live: ModelNode | undefined): void {
+    if (live) instances.set(id, live)
+    else instances.delete(id)
   }
 
-  protected family(definition: Definition): Family | undefined {
-    const found = this.families.get(definition)
-    return (found ?? this.families.has(definition)) ? found : this.addFamily(definition)
+  /** Lets go of the key that a live model had, before the store gave it another. */
+  protected rekey(family: Family, oldId: KeyId, node: ModelNode): void {
+    this.replace(family, oldId, node, undefined)
+  }
+
+  private followKey(before: StoredState, after: StoredState, claimsKey: boolean): void {
+    const { node } = after
+    const family = this.familyOf(node.definition)
+    if (!family) return
+    const [oldId, id] = [idIn(before), idIn(after)]
+    if (oldId !== id && oldId !== undefined && family.instances.get(oldId) === node) {
+      if (id === undefined) this.replace(family, oldId, node, undefined)
+      else this.rekey(family, oldId, node)
+      if (hasDeparted(after)) family.departed.set(oldId, node)
+    }
+    if (id === undefined || (oldId === id && !claimsKey)) return
+    const previous = family.instances.get(id)
+    if (previous !== node) this.replace(family, id, previous, node)
+  }
+
+  private findState(node: ModelNode): StoredState | undefined {
+    const state = node.extras?.basis as StoredState | undefined
+    return state?.node === node && state.registry === this ? state : this.guests?.get(node)
+  }
+
+  private keepState(state: StoredState): void {
+    const { node } = state
+    const extras = extrasOf(node)
+    const held = extras.basis as StoredState | undefined
+    if (this.guests?.has(node) || (held?.node === node && held.registry !== this)) {
+      const [guests, before] = [(this.guests ??= new WeakMap()), this.peek(node)]
+      guests.set(node, state)
+      if (isInTransaction()) onRollback(() => guests.set(node, before))
+    } else {
+      extras.basis = state
+      if (isInTransaction()) onRollback(() => (extras.basis = held))
+    }
   }
 
   private addFamily(definition: Definition): Family | undefined {
     const parent = this.classes.find(({ Class }) => definition.Class.prototype instanceof Class)
-    const own = this.classes.includes(definition)
-      ? { definition, instances: new WeakValues<Key, ModelNode>(), format: JSON_FORMAT }
-      : undefined
-    const family = parent ? this.family(parent) : own
+    let family = parent && this.familyOf(parent)
+    if (!parent && this.classes.includes(definition))
+      family = {
+        definition,
+        instances: new WeakValues(),
+        departed: new WeakValues(),
+        format: JSON_FORMAT,
+      }
     this.families.set(definition, family)
     return family
   }
 }
 
-/** A key as text, so that `7` and `'7'` from a URL are the same. */
-export function keyText(key: unknown): string {
-  if (!isObject(key)) return String(key)
-  return key instanceof Date ? key.toISOString() : textOf(detach(key))
+/** A state whose `stored` knows its spellings. */
+export function spelt(state: StoredState): StoredState {
+  if (state.unspelt) noteSpellings(state.stored, state.unspelt, state.node.definition.whole)
+  state.unspelt = undefined
+  return state
 }
 
-/** The same for a Map, which finds a whole number far sooner than it finds text. */
-export function keyId(key: unknown): Key {
-  if (typeof key === 'number' && Number.isSafeInteger(key)) return key
-  const text = keyText(key)
-  const number = Number(text)
-  return Number.isSafeInteger(number) && String(number) === text ? number : text
+/** For a `$copy`, the state that its original had when it was made. */
+function basisOf(node: ModelNode): StoredState | undefined {
+  const inherited = node.extras?.basis as StoredState | undefined
+  if (!inherited || inherited.node === node) return undefined
+  return inherited.presence === 'unknown' ? inherited.basis : inherited
 }
 
-function keyOf({ definition: { keyField } }: ModelNode, known: Known | undefined): Key | undefined {
-  const key = known && keyField && getOwn(known.stored, keyField.key)
-  return isNullish(key) ? undefined : keyId(key)
+/** The key under which a model with this state can be the live instance. `base` has it once the model does. */
+function idIn(state: StoredState): KeyId | undefined {
+  const { keyField } = state.node.definition
+  if (!keyField || state.presence === 'unknown' || hasDeparted(state)) return undefined
+  return keyIdOf(getOwn(state.base, keyField.key), keyField)
 }

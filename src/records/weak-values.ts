@@ -16,6 +16,10 @@ export class WeakValues<K, V extends object> {
     this.sweepAt = Math.max(this.sweepAt, 4 * this.refs.size)
   }
 
+  values(): V[] {
+    return [...this.refs.values()].flatMap((ref) => ref.deref() ?? [])
+  }
+
   delete(key: K): void {
     this.refs.delete(key)
   }

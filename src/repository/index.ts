@@ -1,3 +1,3 @@
 export type { Conflict } from '../merge/merge.js'
-export type { Page } from './options.js'
+export type { Dump, Page, SaveStatus } from './options.js'
 export { repository, type Repository, type RepositoryOptions } from './repository.js'

@@ -27,3 +27,17 @@ export interface Page<M> {
   /** Loads the following page, with this page's options and any that are given. The last page has none. */
   readonly next: ((options?: ListOptions) => Promise<Page<M>>) | undefined
 }
+
+/** Where a model stands with its store. */
+export type SaveStatus = 'new' | 'saved' | 'dirty' | 'saving' | 'failed' | 'gone'
+
+/** The live models of a repository as JSON data, for `restore`. Every later release opens it. */
+export interface Dump {
+  /** The library's version of this layout. */
+  readonly format: number
+  /** The version of your schema. */
+  readonly version: number
+  /** The model's name. */
+  readonly model: string
+  readonly entries: readonly unknown[]
+}

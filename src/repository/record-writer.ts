@@ -15,11 +15,12 @@ import { copiedClassOf, detach, isPart, keysIn, type Part } from '../merge/copie
 import { ForeignValue } from '../merge/foreign-values.js'
 import { sourcesOf } from '../merge/pairing.js'
 import type { Registry } from '../records/registry.js'
-import { DROPPED, setSpellings, spellingsIn } from '../merge/remarks.js'
+import { DROPPED, setSpellings, spellingsIn } from '../records/spellings.js'
 import { fieldsIn, isVersionOf, shapeOf } from '../merge/shapes.js'
+import { findAmbiguity } from '../scope/keys.js'
 import { Digits, rounded } from '../utils/digits.js'
 import { getOwn, isArray, isNullish, setOwn, tagOf, type Data } from '../utils/values.js'
-import { toJSONData, type Codec } from '../stores/codec.js'
+import { toJSONData, type Codec, type Place } from '../stores/codec.js'
 import type { StoreRecord } from '../stores/store.js'
 
 export interface WriterOptions {
@@ -31,6 +32,8 @@ export interface WriterOptions {
   entities?: ReadonlyMap<ModelNode, Part>
   /** Whether nested objects get back the keys that the store has and their models have dropped. */
   keepsDropped?: boolean
+  /** Whether to add the fields that only the store gives, so that the record can be read as the store's. */
+  hasReadOnly?: boolean
 }
 
 /** A value of a model, beside what the store has in its place. */
@@ -69,10 +72,12 @@ export class RecordWriter {
     const spellings = new Map<Key, unknown>()
     for (const place of this.codec.placesIn(mine)) {
       const { key, name, field, toCell } = place
+      const spot = spotIn(mine, key, stored, key, field, ROOT)
+      if (!place.isWritten) this.addReadOnly(record, name, spot, toCell)
       if (!place.isWritten || !toCell) continue
       // The model has written its own numbers, and a JSON cell must give them back as numbers.
       const found = rounded(place.find(record))
-      const next = this.valueAt(found, spotIn(mine, key, stored, key, field, ROOT), spellings)
+      const next = this.valueAt(found, spot, spellings)
       if (next !== undefined) setOwn(record, name, toCell(next))
     }
     setSpellings(mine, spellings)
@@ -122,25 +127,28 @@ export class RecordWriter {
     // A field that was deleted has no key, and is cleared all the same.
     for (const key of new Set([...keysIn(mine), ...(definition?.fields.keys() ?? [])])) {
       const declared = definition?.fields.get(String(key))
+      const name = declared?.json.name ?? key
+      const was = sources ? sources.get(Number(key)) : key
+      const spot = spotIn(mine, key, before, was, fieldAt(key), parent)
       const isLeftOut = declared
         ? !this.codec.writes(declared)
         : definition?.jsonFields.has(String(key))
+      if (isLeftOut && declared) this.addReadOnly(written as Data, name, spot) // It is a model's.
       if (isLeftOut) continue
-      const name = declared?.json.name ?? key
-      const spot = spotIn(
-        mine,
-        key,
-        before,
-        sources ? sources.get(Number(key)) : key,
-        fieldAt(key),
-        parent,
-      )
       const next = this.valueAt(getOwn(written, name), spot, spellings)
       if (next !== undefined) setOwn(written as Data, name, next) // Lists too are written by key.
     }
     setSpellings(mine, spellings)
     const dropped = this.options.keepsDropped && before && spellingsIn(before)?.get(DROPPED)
     return isPart(dropped) ? { ...dropped, ...written } : written
+  }
+
+  private addReadOnly(record: Data, name: Key, spot: Spot, toCell?: Place['toCell']): void {
+    const { value, spelling, field } = spot
+    if (!this.options.hasReadOnly || !field || !this.codec.reads(field) || value === undefined)
+      return
+    const sent = spelling ?? toJSONData(valueToJSON(detach(value), field))
+    setOwn(record, name, toCell ? toCell(sent) : sent)
   }
 
   private clears({ field, isInEntity }: Spot): boolean {
@@ -153,8 +161,10 @@ export class RecordWriter {
     return field.options.nullable !== false && !isMissing(field, null)
   }
 
-  private check(written: unknown, { value, field, path }: Spot): void {
+  private check(written: unknown, { value, stored, field, path }: Spot): void {
     if (value instanceof Reference) this.refuse(KEYLESS_TARGET, field, path)
+    const fault = field && !isEqual(value, stored) && findAmbiguity(this.ledger, field, value)
+    if (fault) this.refuse(fault, field, path)
     if (!(value instanceof ForeignValue) || !value.text.includes('{}')) return
     const converted = field ? valueToJSON(value.value, field) : value.value
     const isEmptied = isEqual(written, {}) && !isPart(converted) && !isEmptyCollection(converted)
@@ -180,7 +190,7 @@ export function hasDropped(ledger: Registry, value: unknown): boolean {
 /** A value of a record's copy, or for an entity what the store has of that. */
 function storedOf(ledger: Registry, value: unknown): unknown {
   const entity = findModel(value)
-  return entity ? ledger.knownOf(entity)?.stored : value
+  return entity ? ledger.stateOf(entity)?.stored : value
 }
 
 function spotIn(

@@ -1,18 +1,18 @@
 import { SmartModelError } from '../errors/error.js'
 import type { ModelNode } from '../internal.js'
-import type { Part } from '../merge/copies.js'
-import { Reader } from '../records/reader.js'
-import { Registry } from '../records/registry.js'
-import { imagine } from '../merge/trials.js'
+import { copyNode, type Part } from '../merge/copies.js'
+import { captureLeaf } from '../merge/foreign-values.js'
+import { spelt } from '../records/registry.js'
+import { noteSpellings } from '../records/spellings.js'
+import type { StoredState } from '../records/stored-state.js'
+import { withTrialState } from '../merge/trials.js'
 import { getOwn, mapValues } from '../utils/values.js'
-import type { Arrival, Records } from './records.js'
+import type { Arrival, Earlier } from './arrivals.js'
+import type { Records } from './records.js'
 import type { StoreRecord } from '../stores/store.js'
+
 /** What an update starts from. */
-export interface Start {
-  /** What the model's edits are counted against. */
-  readonly stored: Part
-  /** The record that this was made from, as the store gave it. */
-  readonly given: StoreRecord | undefined
+export interface Start extends Earlier {
   /** The store's record, written as the save is. */
   readonly previous: StoreRecord
   readonly etag: string | undefined
@@ -20,10 +20,11 @@ export interface Start {
 
 /** None for a model that the store is not known to have. */
 export function knownStart(records: Records, node: ModelNode): Start | undefined {
-  const known = records.isStored(node) && records.ledger.knownOf(node)
-  if (!known) return undefined
-  const { record: given, etag } = records.receiptOf(node) ?? {}
-  return { stored: known.stored, given, previous: records.storedRecord(node), etag }
+  const state = records.isStored(node) && records.ledger.stateOf(node)
+  if (!state) return undefined
+  const { record: given, etag } = records.receiptIn(state) ?? {}
+  const { stored, payloads } = state
+  return { stored, given, payloads, previous: records.storedRecord(node), etag }
 }
 
 /**
@@ -40,24 +41,45 @@ export function foundStart(
   const { name } = records.keyPlace
   try {
     const found = records.decode(given)
-    const stored = new Reader(new Registry([])).copy(found.proxy, records.codec.toPayload(given))
-    const respelt = imagine(node, values, (model) => records.write(model, values, stored))
+    const stored = copyNode(found, { leaf: captureLeaf })
+    noteSpellings(stored, records.codec.toPayload(given), found.definition.whole)
+    const respelt = withTrialState(node, values, (model) => records.write(model, values, stored))
     // Without what the model never had, so that only edits count as changes.
     const whole = { ...records.write(found, stored, stored), [name]: getOwn(respelt, name) }
     const previous = mapValues(respelt, (_, property) => getOwn(whole, property))
 
-    // A `$copy` has the edits of the live instance, and knows as much of the record as that does.
-    // To find every conflict, it is held to what that knew when it was copied.
-    const id = records.idOf(given)
-    const live = records.find(id)
-    const basis = refuses ? records.basisOf(node, id) : undefined
-    const receipt = basis ?? (live && records.receiptOf(live))
-    return [
-      { stored: receipt?.stored ?? stored, given: receipt?.record ?? given, previous, etag },
-      respelt,
-    ]
+    const state = stateBehind(records, node, given, refuses)
+    const start = state ? startIn(records, state, refuses) : { stored, given, payloads: undefined }
+    return [{ ...start, previous, etag }, respelt]
   } catch (error) {
     if (!(error instanceof SmartModelError)) throw error
-    return [{ stored: values, given, previous: { [name]: getOwn(record, name) }, etag }, record]
+    const previous = { [name]: getOwn(record, name) }
+    return [{ stored: values, given, payloads: undefined, previous, etag }, record]
   }
+}
+
+/**
+ * A `$copy` has the edits of the live instance, and knows as much of the record as that does.
+ * To find every conflict, it is held to what that knew when it was copied.
+ */
+function stateBehind(
+  records: Records,
+  node: ModelNode,
+  record: StoreRecord,
+  refuses: boolean,
+): StoredState | undefined {
+  const id = records.idOf(record)
+  const live = records.find(id)
+  const states = [refuses && records.ledger.peek(node).basis, live && records.ledger.peek(live)]
+  return states.find((state): state is StoredState => {
+    const receipt = state && records.receiptIn(state)
+    return Boolean(receipt && records.idOf(receipt.record) === id)
+  })
+}
+
+function startIn(records: Records, state: StoredState, refuses: boolean): Earlier {
+  const { stored, base, payloads } = spelt(state)
+  // A model with an open conflict has not taken all of its record.
+  if (refuses && base !== stored) return { stored: base, given: undefined, payloads: undefined }
+  return { stored, given: records.receiptIn(state)?.record, payloads }
 }

@@ -1,21 +1,18 @@
-import type { SmartModelError } from '../errors/error.js'
+import { SmartModelError } from '../errors/error.js'
 import { isObject } from '../utils/values.js'
 import type { CallOptions, ListOptions } from './options.js'
-import type { Arrival, Records } from './records.js'
-import {
-  storeError,
-  type Store,
-  type StoreContext,
-  type StoreKey,
-  type StoreRecord,
-} from '../stores/store.js'
+import type { Arrival } from './arrivals.js'
+import type { Records } from './records.js'
+import { unmatchedEtag } from '../stores/store-errors.js'
+import { KEY_FIELD } from '../stores/keys.js'
+import { type Store, type StoreContext, type StoreKey, type StoreRecord } from '../stores/store.js'
 
 /** What a repository tells its store with a call. */
 export function contextFor(records: Records, { signal, onError }: ListOptions): StoreContext {
   signal?.throwIfAborted()
   const { definition, keyPlace, codec } = records
   const { Class } = keyPlace.field.type
-  return {
+  const context: StoreContext = {
     signal,
     model: definition.name,
     messages: definition.whole.subject.catalogues,
@@ -28,10 +25,11 @@ export function contextFor(records: Records, { signal, onError }: ListOptions): 
       onError(error)
     },
   }
+  return Object.assign(context, { [KEY_FIELD]: keyPlace.field })
 }
 
 /** What a store gave for a call, with the tag that it reported. */
-export interface Answer {
+export interface Reply {
   readonly record: StoreRecord | undefined
   readonly etag: string | undefined
 }
@@ -40,7 +38,7 @@ export interface Answer {
 export async function withEtag(
   context: StoreContext,
   call: (context: StoreContext) => unknown,
-): Promise<Answer> {
+): Promise<Reply> {
   let etag: string | undefined
   const answer = await call({ ...context, setEtag: (reported) => (etag = reported) })
   return { record: isObject(answer) ? { ...answer } : undefined, etag }
@@ -66,8 +64,7 @@ export async function reloadRecord(
   const found = await loadRecord(records, key, options)
   if (!found || records.idOf(found.record) === records.idOf({ [records.keyPlace.name]: key }))
     return found
-  throw refusal(
-    records,
+  throw records.refusal(
     'key',
     'was loaded again, and the store gave a record that does not have its key',
   )
@@ -75,13 +72,30 @@ export async function reloadRecord(
 
 /** Whether a conditional store has refused a write, because its record has changed. */
 export function isOutOfDate(error: unknown, { conditional }: Store): boolean {
-  return Boolean(conditional) && isObject(error) && Reflect.get(error, 'status') === 412
+  return Boolean(conditional) && statusOf(error) === 412
 }
 
-export function refusal(records: Records, code: string, problem: string): SmartModelError {
-  return storeError(code, problem, contextFor(records, {}))
+/** Whether a write has failed because its record is no longer there. */
+export function isGone(error: unknown): boolean {
+  return statusOf(error) === 410 || (error instanceof SmartModelError && error.code === 'missing')
 }
 
-export function refuseKeyless(records: Records): never {
-  throw refusal(records, 'key', 'has no key: the store gave none for it')
+/** Whether a write that failed so is known to have changed nothing. A lost answer or a gateway's 504 tells nothing. */
+export function isRefusal(error: unknown): boolean {
+  const status = statusOf(error)
+  if (status) return status >= 400 && status < 500 && status !== 408
+  return error instanceof SmartModelError && error.code !== 'network'
+}
+
+function statusOf(error: unknown): number {
+  return isObject(error) ? Number(Reflect.get(error, 'status')) : NaN
+}
+
+/** A server that gives the very tag that it has just refused will refuse it again, and nobody else is to blame. */
+export function refuseSameTag(
+  records: Records,
+  refused: string | undefined,
+  found?: Arrival,
+): void {
+  if (refused !== undefined && found?.etag === refused) throw unmatchedEtag(contextFor(records, {}))
 }

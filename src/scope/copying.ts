@@ -1,17 +1,17 @@
 import {
   entryFor,
   forEachChild,
-  isEqual,
+  identityOf,
   ModelNode,
   nodeOf,
   overwrite,
   peek,
   type TreeNode,
 } from '../internal.js'
-import { keyOf } from './keys.js'
-import { forEachPointer } from './places.js'
+import { resolve } from './joining.js'
+import { forEachPointer } from './holders.js'
 import { pointerFor } from './shared-ledger.js'
-import { findStanding, homeOf, standingOf } from './standing.js'
+import { findMembership, homeOf, membershipOf } from './membership.js'
 
 /** Keeps a copy out of the scope, and points its references into the copied tree at the copies. */
 export function finishCopy(original: TreeNode, made: unknown): void {
@@ -26,24 +26,22 @@ export function finishCopy(original: TreeNode, made: unknown): void {
     const isTwin =
       node instanceof ModelNode &&
       source instanceof ModelNode &&
-      (node === copy || isEqual(keyOf(node), keyOf(source)))
+      (node === copy || identityOf(node) === identityOf(source))
     if (isTwin && node.definition === source.definition && !twins.has(source))
       twins.set(source, node)
-    if (findStanding(node)) holders.push(node)
+    if (findMembership(node)) holders.push(node)
     forEachChild(
       node,
       (child, key) => child.parent === node && visit(child, nodeOf(source && peek(source, key))),
     )
   }
   visit(copy, original)
-  if (ledger) Object.assign(standingOf(copy), { ledger, exile: 'copy' })
+  if (ledger) Object.assign(membershipOf(copy), { ledger, outsideAs: 'copy' })
 
   for (const holder of holders) {
     forEachPointer(holder, (pointer, key) => {
-      const { definition, node } = pointer
       // A key in the patch was admitted before the copy had a scope to look in.
-      const isOpen = !node && ledger?.familyOf(definition)
-      const found = isOpen && ledger ? ledger.pointerTo(definition, pointer.key) : pointer
+      const found = !pointer.node && ledger ? resolve(ledger, pointer) : pointer
       const twin = found.node && twins.get(found.node)
       const next = twin ? pointerFor(twin) : found
       if (next === pointer) return

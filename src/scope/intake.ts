@@ -1,81 +1,71 @@
+import type { SmartModelError } from '../errors/error.js'
 import {
-  COPY,
   CYCLE,
   depthsAbove,
-  fillAsCopy,
   fillFromData,
   findModel,
+  identityOf,
   instantiate,
-  isEqual,
+  keyIdOf,
   mergeModel,
   nodeOf,
-  NOT_GIVEN,
   onRollback,
-  peekAll,
-  readField,
   REFUSED,
   STORED,
   type Admission,
   type Definition,
+  type KeyId,
   type ModelNode,
 } from '../internal.js'
-import { Reader } from '../records/reader.js'
-import { refusalOf } from '../merge/trials.js'
+import type { Family } from '../records/registry.js'
 import type { Data } from '../utils/values.js'
-import { describeModel, keyGivenIn, keyOf } from './keys.js'
-import { admitMentioned, discard } from './refresh.js'
+import { describeModel, mentionedKey } from './keys.js'
+import { membershipOf, setMembership } from './membership.js'
+import { MentionMerger, type Payload } from './mention-merger.js'
+import { Totals, type Mention, type Total } from './mentions.js'
 import type { SharedLedger } from './shared-ledger.js'
-import type { Sightings } from './sightings.js'
-import { setStanding, standingOf } from './standing.js'
 
 /** An entity that the input is making, or is being merged into. */
 interface Visit {
-  readonly family: Definition
-  readonly key: unknown
+  readonly family: Family
+  readonly id: KeyId | undefined
   node: ModelNode | undefined
   /** While it is being made: what the input says of it meanwhile, to be merged once it is whole. */
   readonly later?: Data[]
 }
 
-/** The arrival of one payload from a store, in however many admissions. */
-export interface Delivery {
-  readonly ledger: SharedLedger
-  /** Looks through the whole payload, for an entity that cannot be made from its first mention alone. */
-  survey?: () => Sightings
-  sightings?: Sightings
-  /** Set while that look is under way, and nothing must join the scope. */
-  readonly found?: [family: Definition, key: unknown, data: Data][]
-  /** What was last merged into each nested entity. Most payloads say the same of it each time. */
-  readonly merged: Map<ModelNode, Data>
-  /** While a model is being made, any other admission is a hook's own business. */
-  isBusy?: boolean
-}
-
-/** What one admission brings into a scope. */
+/** What one admission brings into a scope: it finds or makes the one instance for each entity. */
 export class Intake {
   private readonly visits: Visit[] = []
-  private readonly entered: ModelNode[] = []
+  private readonly merger: MentionMerger
   /** Where the visits inside the innermost reference begin, if the input is inside one. */
   private boundary: number | undefined = undefined
-  private reader: Reader | undefined = undefined
+  /** During a survey, the id of the innermost entity. */
+  private within: KeyId | undefined = undefined
   private depth = 0
-  private merges = 0
+  private mentions = 0
 
   constructor(
     readonly ledger: SharedLedger,
     private readonly admission: Admission,
-    private readonly delivery?: Delivery,
-  ) {}
+    private readonly payload?: Payload,
+  ) {
+    this.merger = new MentionMerger(ledger, admission, payload)
+  }
 
   /** The model for plain data: the live one if its key is known, or else a new one. */
   make(definition: Definition, data: Data): unknown {
-    const { delivery } = this
-    if (this.depth++ === 0 && delivery) delivery.isBusy = true
+    const { payload } = this
+    if (this.depth++ === 0 && payload) payload.isBusy = true
     try {
       const family = this.ledger.familyOf(definition)
-      return family ? this.makeEntity(definition, family, data) : this.build(definition, data)
+      if (payload?.found) return this.survey(definition, family, data, payload.found)
+      if (!family) return this.build(definition, data)
+      return payload?.hydrated && this.isOwnRecord
+        ? this.makeRecord(definition, family, data)
+        : this.makeEntity(definition, family, data)
     } finally {
-      if (--this.depth === 0 && delivery) delivery.isBusy = false
+      if (--this.depth === 0 && payload) payload.isBusy = false
     }
   }
 
@@ -86,7 +76,7 @@ export class Intake {
     const made = this.make(definition, data)
     this.boundary = outer
     const node = nodeOf(made)
-    if (node && !standingOf(node).isRoot) setStanding(node, { isRoot: true })
+    if (node && !membershipOf(node).isRoot) setMembership(node, { isRoot: true })
     return made
   }
 
@@ -97,31 +87,72 @@ export class Intake {
     visit.node = node
     // As one that was made elsewhere, it points weakly at its holders and keeps none alive.
     node.key = ''
-    standingOf(node).ledger = this.ledger
+    membershipOf(node).ledger = this.ledger
   }
 
   /** Whether the data is what a store said, as opposed to the program's own edit. */
   private get isFromStore(): boolean {
     const { route } = this.admission
-    return this.boundary !== undefined || (this.delivery !== undefined && route !== STORED)
+    return this.boundary !== undefined || (this.payload !== undefined && route !== STORED)
   }
 
-  private makeEntity(definition: Definition, family: Definition, data: Data): unknown {
-    const { admission, ledger, delivery } = this
-    const key = keyGivenIn(data, definition, admission)
-    if (delivery?.found) {
-      const { found } = delivery
-      if (key !== undefined) {
-        found.push([family, key, data])
-        onRollback(() => found.pop())
-      }
-      return this.build(definition, data)
-    }
+  /** Whether the data at hand is an entity's own record, as opposed to a copy inside another's. */
+  private get isOwnRecord(): boolean {
+    const { payload, admission } = this
+    if (this.visits.length > 0 || !payload || admission.node) return false
+    return payload.hydrated !== undefined || !admission.isInPayload
+  }
 
-    const open = key === undefined ? undefined : this.findUnfinished(family, key)
-    const live = open?.node ?? (key === undefined ? undefined : ledger.find(family, key))
+  private survey(
+    definition: Definition,
+    family: Family | undefined,
+    data: Data,
+    found: Mention[],
+  ): unknown {
+    const { admission, within: outer } = this
+    const key = family && mentionedKey(data, definition, admission)
+    const within = (this.within = keyIdOf(key, definition.keyField) ?? outer)
+    found.push({ definition, family: family?.definition, key, within, path: admission.path, data })
+    onRollback(() => found.pop())
+    const made = this.build(definition, data)
+    this.within = outer
+    return made
+  }
+
+  /** An entity at the top of what is hydrated. A repository does the same for its records. */
+  private makeRecord(definition: Definition, family: Family, data: Data): unknown {
+    const { admission, ledger, merger, mentions } = this
+    const { delivery, doubtCount } = ledger
+    let made: unknown
+    if (delivery?.isCareful) {
+      const mark = admission.mark()
+      const read = (): unknown => (
+        admission.rewind(mark),
+        (made = this.makeEntity(definition, family, data))
+      )
+      const refuse = (error: SmartModelError): unknown => {
+        const node = findModel(made)
+        if (node) merger.refuse(node, error)
+        return REFUSED
+      }
+      made = delivery.readRecord(read, refuse)
+    } else made = this.makeEntity(definition, family, data)
+
+    const owner =
+      this.mentions > mentions + 1 && ledger.doubtCount === doubtCount && findModel(made)
+    if (owner) merger.keepCopies(owner, data)
+    return made
+  }
+
+  private makeEntity(definition: Definition, family: Family, data: Data): unknown {
+    const { admission } = this
+    this.mentions++
+    const key = mentionedKey(data, definition, admission)
+    const id = keyIdOf(key, definition.keyField)
+    const open = id === undefined ? undefined : this.findUnfinished(family, id)
+    const live = open?.node ?? (id === undefined ? undefined : family.instances.get(id))
     if (!live) return this.create(definition, family, key, data)
-    if (!(live.proxy instanceof definition.Class)) {
+    if (live.definition !== definition && !(live.proxy instanceof definition.Class)) {
       const detail = `cannot be of the class ${definition.Class.name}: its key is that of a ${live.definition.Class.name}`
       return admission.report(definition.whole, { code: 'key', detail })
     }
@@ -133,136 +164,101 @@ export class Intake {
       later.push(data)
       onRollback(() => later.pop())
     }
-    const node = open ? live : this.update(live, family, data)
+    const node = open ? live : this.update(live, definition, family, data)
     return node ? this.own(node) : REFUSED
   }
 
-  private findUnfinished(family: Definition, key: unknown): Visit | undefined {
+  private findUnfinished(family: Family, id: KeyId): Visit | undefined {
     for (const visit of this.visits)
-      if (visit.later && visit.family === family && isEqual(visit.key, key)) return visit
+      if (visit.later && visit.family === family && visit.id === id) return visit
     return undefined
   }
 
-  private create(definition: Definition, family: Definition, key: unknown, data: Data): unknown {
+  private create(definition: Definition, family: Family, key: unknown, data: Data): unknown {
     const { admission } = this
-    const survey = key === undefined ? undefined : this.delivery?.survey
+    const id = keyIdOf(key, definition.keyField)
     // No merge can make up for a summary where it cannot write, or where hooks have to see it all.
     const needsWhole = Boolean(definition.settings.immutable) || definition.interceptsWrites
     const mark = admission.mark()
-    let sighting = needsWhole || this.delivery?.sightings ? survey?.().find(family, key) : undefined
-    const isWholeFirst = sighting?.isBetter ?? (needsWhole && sighting !== undefined)
+    let total = needsWhole || this.payload?.totals ? this.totalOf(family, key) : undefined
+    const isWholeFirst = total?.isBetter ?? (needsWhole && total !== undefined)
     const made = this.enter(
       definition,
       family,
-      key,
-      isWholeFirst ? { ...sighting?.data, ...data } : data,
+      id,
+      isWholeFirst ? { ...total?.data, ...data } : data,
     )
     if (made !== REFUSED) return made
-    sighting ??= survey?.().find(family, key)
-    if (!sighting || sighting.isBetter !== undefined) return REFUSED
-    sighting.isBetter = !isWholeFirst
+    total ??= this.totalOf(family, key)
+    if (!total || total.isBetter !== undefined) return REFUSED
+    total.isBetter = !isWholeFirst
     admission.rewind(mark)
-    return this.enter(definition, family, key, isWholeFirst ? data : { ...sighting.data, ...data })
+    return this.enter(definition, family, id, isWholeFirst ? data : { ...total.data, ...data })
   }
 
-  private enter(definition: Definition, family: Definition, key: unknown, data: Data): unknown {
-    const { admission, ledger } = this
+  /** Looks through the whole payload, for an entity that cannot be made from its first mention alone. */
+  private totalOf(family: Family, key: unknown): Total | undefined {
+    const { payload } = this
+    if (!payload?.hydrated || key === undefined) return undefined
+    payload.totals ??= new Totals(
+      payload.survey(payload.hydrated.definition, payload.hydrated.data),
+    )
+    return payload.totals.find(family.definition, key)
+  }
+
+  private enter(
+    definition: Definition,
+    family: Family,
+    id: KeyId | undefined,
+    data: Data,
+  ): unknown {
+    const { admission, ledger, isOwnRecord } = this
     const later: Data[] = []
-    this.visits.push({ family, key, node: undefined, later })
+    this.visits.push({ family, id, node: undefined, later })
     let node = findModel(this.build(definition, data))
     this.visits.pop()
     if (!node) return REFUSED
     // A default or a hook may have given it a key, or another key.
-    const actual = keyOf(node)
-    if (actual !== key && ledger.find(family, actual))
+    const actual = identityOf(node)
+    if (actual !== undefined && actual !== id && family.instances.get(actual))
       return admission.report(definition.whole, {
         code: 'key',
         detail: `would be a second instance of ${describeModel(node)}`,
       })
 
-    if (actual !== undefined && this.isFromStore && ledger.enterFlat(node, actual, data)) {
-      this.entered.push(node)
-      onRollback(this.withdrawLast)
-    } else {
-      const standing = standingOf(node)
-      onRollback(() => (standing.ledger = undefined))
-      if (actual === undefined) return node.proxy
-      this.enterInFull(node, data)
-    }
-    this.noteMerged(node, data)
-    for (const more of later) node &&= this.update(node, family, more)
+    const membership = membershipOf(node)
+    onRollback(() => (membership.ledger = undefined))
+    // A repository enters its own records, with all that it knows of them.
+    const isLeft = isOwnRecord && !this.payload?.hydrated && later.length === 0
+    if (actual === undefined || isLeft) return node.proxy
+    if (this.isFromStore) this.merger.enter(node, data, !isOwnRecord)
+    else ledger.enterNew(node)
+    for (const more of later) node &&= this.update(node, definition, family, more, true)
     return node?.proxy ?? REFUSED
-  }
-
-  private enterInFull(node: ModelNode, data: Data): void {
-    this.ledger.enter(node, this.isFromStore ? this.read().copyLive(node, data) : undefined)
-  }
-
-  /** A rollback goes backwards, so one function serves as the step for each of thousands. */
-  private readonly withdrawLast = (): void => {
-    const node = this.entered.pop()
-    if (node) this.ledger.withdraw(node)
   }
 
   private build(definition: Definition, data: Data): unknown {
     const made = instantiate(definition, data, this.admission, fillFromData)
-    const node = this.merges > 0 && findModel(made)
-    if (!node) return made
-    for (const field of definition.fieldList) {
-      if (readField(definition, field, data, this.admission.route) === NOT_GIVEN)
-        this.read().noteAbsent(node, field.key)
-    }
+    const node = this.merger.isMerging && findModel(made)
+    if (node) this.merger.noteBuilt(node, data)
     return made
   }
 
   /** Merges data into a live model. Gives the one that is live afterwards, unless the data is refused. */
-  private update(live: ModelNode, family: Definition, data: Data): ModelNode | undefined {
+  private update(
+    live: ModelNode,
+    definition: Definition,
+    family: Family,
+    data: Data,
+    isCopy = !this.isOwnRecord,
+  ): ModelNode | undefined {
     const { admission } = this
-    const last = admission.isProbing ? undefined : this.delivery?.merged.get(live)
-    if (last && isEqual(last, data)) return live
-
-    const visit = { family, key: undefined, node: live }
-    const isFrozen = live.extras?.isFrozen
-    if (!this.isFromStore && !isFrozen) {
-      const mode = admission.route.isStored ? 'refresh' : 'patch'
-      return findModel(this.visiting(visit, () => mergeModel(live, data, mode, admission)))
-    }
-
-    this.merges++
-    const values = this.visiting(visit, () => admitMentioned(live, data, admission))
-    this.merges--
-    if (!values) return undefined
-    const node = isFrozen ? this.succeed(live, values, data) : this.refresh(live, values, data)
-    for (const value of Object.values(values)) discard(nodeOf(value))
-    if (node) this.noteMerged(node, data)
-    return node
-  }
-
-  private refresh(live: ModelNode, values: Data, data: Data): ModelNode | undefined {
-    const error = refusalOf(() =>
-      this.ledger.refresh(live, this.read().copyValues(live.definition, values, data)),
-    )
-    // It is this input that is at fault, and the path has to lead through it.
-    for (const { code, message, params, text } of error?.issues ?? []) {
-      const detail = `does not suit ${describeModel(live)}: ${message}`
-      this.admission.report(live.definition.whole, { code, detail, params, wording: text })
-    }
-    return error ? undefined : live
-  }
-
-  /** An immutable model cannot be refreshed, so changed data makes a new one in its place. */
-  private succeed(live: ModelNode, values: Data, data: Data): ModelNode | undefined {
-    const { admission } = this
-    const stored = peekAll(live)
-    if (Object.keys(values).every((key) => isEqual(values[key], stored[key]))) return live
-    const node = findModel(
-      admission.via(COPY, () =>
-        instantiate(live.definition, { ...stored, ...values }, admission, fillAsCopy),
-      ),
-    )
-    if (!node) return undefined
-    node.key = ''
-    this.enterInFull(node, data)
+    const isEdit = !this.isFromStore && !live.extras?.isFrozen
+    this.visits.push({ family, id: undefined, node: live })
+    const node = isEdit
+      ? findModel(mergeModel(live, data, admission.route.isStored ? 'refresh' : 'patch', admission))
+      : this.merger.merge(live, definition, data, isCopy)
+    this.visits.pop()
     return node
   }
 
@@ -277,23 +273,5 @@ export class Intake {
     )
       admission.abort(whole, CYCLE)
     return node.proxy
-  }
-
-  private noteMerged(node: ModelNode, data: Data): void {
-    const merged = this.depth > 1 && this.delivery?.merged
-    if (!merged) return void this.delivery?.merged.delete(node)
-    merged.set(node, data)
-    onRollback(() => merged.delete(node))
-  }
-
-  private visiting<T>(visit: Visit, work: () => T): T {
-    this.visits.push(visit)
-    const result = work()
-    this.visits.pop()
-    return result
-  }
-
-  private read(): Reader {
-    return (this.reader ??= new Reader(this.ledger, { isSummary: true }))
   }
 }

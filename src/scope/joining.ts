@@ -8,6 +8,7 @@ import {
   isEqual,
   isRange,
   keyInParent,
+  keyOf,
   link,
   ModelNode,
   nodeOf,
@@ -18,11 +19,11 @@ import {
   type Entry,
   type TreeNode,
 } from '../internal.js'
-import { describeModel, keyOf, toKey } from './keys.js'
-import { forEachPointer, repoint } from './places.js'
-import { Pointer } from './pointer.js'
+import { describeModel } from './keys.js'
+import { forEachPointer, repoint } from './holders.js'
+import { Pointer, UnionPointer } from './pointer.js'
 import { pointerFor, type SharedLedger } from './shared-ledger.js'
-import { findStanding, homeOf, setStanding } from './standing.js'
+import { findMembership, homeOf, setMembership } from './membership.js'
 
 /**
  * Takes models that were made outside into a scope, with what they own and point at. A model whose
@@ -41,8 +42,8 @@ export function absorb(
     if (isEntity && rival && !(onTaken && node === root) && swapForLive(node, rival)) return
     // An immutable model has copies of its own in the place of shared ones.
     if (isEntity && rival && (node === root || !node.extras?.isFrozen)) onTaken?.(node)
-    if (findStanding(node)?.exile || (isEntity && !rival))
-      setStanding(node, { ledger, exile: undefined })
+    if (findMembership(node)?.outsideAs || (isEntity && !rival))
+      setMembership(node, { ledger, outsideAs: undefined })
 
     // The entities inside come first, so that what is noted of this one names them.
     forEachChild(node, (child) => mayJoin(ledger, child) && visit(child))
@@ -64,8 +65,10 @@ function rivalOf(ledger: SharedLedger, node: TreeNode): ModelNode | undefined {
 
 /** Whether a child is new to the scope. A copy is, once it is put in as a model in its own right. */
 function mayJoin(ledger: SharedLedger, node: TreeNode): boolean {
-  const standing = findStanding(node)
-  return standing?.exile === 'copy' ? !rivalOf(ledger, node) : !standing?.ledger && !standing?.exile
+  const membership = findMembership(node)
+  return membership?.outsideAs === 'copy'
+    ? !rivalOf(ledger, node)
+    : !membership?.ledger && !membership?.outsideAs
 }
 
 /** The pointer that a model in the scope stores for this one. `invite` hears of a target that has yet to join. */
@@ -74,16 +77,22 @@ export function resolve(
   pointer: Pointer,
   invite = (target: ModelNode): unknown => absorb(ledger, target),
 ): Pointer {
+  if (pointer instanceof UnionPointer) {
+    const members = pointer.members.map((member) => resolve(ledger, member, invite))
+    return members.every((it, index) => it === pointer.members[index])
+      ? pointer
+      : new UnionPointer(members)
+  }
   const { definition, node, key } = pointer
   if (!ledger.familyOf(definition)) return pointer
   if (key !== undefined && (!node || ledger.find(definition, key)))
     return ledger.pointerTo(definition, key)
 
-  const standing = node && findStanding(node)
+  const membership = node && findMembership(node)
   const isWelcome =
-    standing?.exile === 'removed'
-      ? standing.ledger === ledger
-      : !standing?.ledger && !standing?.exile
+    membership?.outsideAs === 'removed'
+      ? membership.ledger === ledger
+      : !membership?.ledger && !membership?.outsideAs
   if (!node || !isWelcome) return pointer
   invite(node)
   return ledger.isLive(node) ? pointerFor(node) : pointer
@@ -96,25 +105,34 @@ export function settleWrites(entries: Iterable<Entry>, isFromStore = false): voi
     if (isEcho) continue
     if (isRange(entry)) entry.after.forEach((value) => welcome(node, value))
     else if (node instanceof ModelNode && entry.key === node.definition.keyField?.key)
-      noteKey(node, entry.before === ABSENT ? undefined : toKey(entry.before), isFromStore)
+      noteKey(
+        node,
+        entry.before === ABSENT || entry.before === '' ? undefined : (entry.before ?? undefined),
+        isFromStore,
+      )
     else welcome(node, entry.after)
   }
 }
 
 function noteKey(node: ModelNode, before: unknown, isFromStore: boolean): void {
   const key = keyOf(node)
-  const { ledger, exile } = homeOf(node) ?? {}
+  const { ledger, outsideAs } = homeOf(node) ?? {}
   if (isEqual(before, key)) return
   if (ledger?.isLive(node, before ?? key) && before !== undefined) {
     const problem = `cannot change the key of ${describeModel(node, before)} while it is in a scope: make a $copy with the new key`
     throw failure({ code: 'key', detail: problem }, node.name)
   }
-  if (ledger?.familyOf(node.definition) && !exile && key !== undefined && !ledger.isLive(node)) {
+  if (
+    ledger?.familyOf(node.definition) &&
+    !outsideAs &&
+    key !== undefined &&
+    !ledger.isLive(node)
+  ) {
     // The answer that brings a new row's key has been read as an instance of its own, which nobody has seen.
     if (ledger.find(node.definition, key) && !isFromStore) refuseSecond(node)
-    ledger.enter(node)
+    ledger.enterNew(node)
   }
-  const own = findStanding(node)?.pointer
+  const own = findMembership(node)?.pointer
   if (own && !isEqual(own.key, key)) own.pointAt(node, key)
 }
 
@@ -126,8 +144,8 @@ export function refuseSecond(node: ModelNode): never {
 function welcome(holder: TreeNode, value: unknown): void {
   const child = nodeOf(value)
   if (!child && !(value instanceof Pointer)) return
-  const { ledger, exile } = homeOf(holder) ?? {}
-  if (!ledger || exile) return
+  const { ledger, outsideAs } = homeOf(holder) ?? {}
+  if (!ledger || outsideAs) return
 
   if (child) {
     // It may have been written over since.
@@ -153,7 +171,7 @@ function enterFromOutside(ledger: SharedLedger, node: ModelNode): void {
     unlink(node, parent)
     link(node, parent, key)
   }
-  ledger.enter(node)
+  ledger.enterNew(node)
 }
 
 /** A second instance that was made for its holder, and says nothing that the live one does not, gives way. */

@@ -1,8 +1,9 @@
 import { misuse } from '../errors/error.js'
+import type { Fault } from '../errors/issue.js'
 import {
-  NOT_GIVEN,
-  peek,
-  readField,
+  keyGivenIn,
+  keyIdOf,
+  keyOf,
   REFUSED,
   type Admission,
   type Definition,
@@ -10,39 +11,24 @@ import {
   type ModelNode,
   type ValueType,
 } from '../internal.js'
-import { keyText } from '../records/registry.js'
+import type { Registry } from '../records/registry.js'
 import { isNullish, type Data } from '../utils/values.js'
+import { choicesOf } from '../validation/paths.js'
 
 export function keyFieldOf({ keyField, name }: Definition): Field {
   if (!keyField) throw misuse(`${name} needs a field with \`key: true\``, name)
   return keyField
 }
 
-/** A model's stored key, or `undefined` while it has none. */
-export function keyOf(node: ModelNode): unknown {
-  const { keyField } = node.definition
-  return keyField && toKey(peek(node, keyField.key))
-}
-
-/** The key that `data` would have as a model, after converters, coercion and transforms. */
-export function keyGivenIn(data: Data, definition: Definition, admission: Admission): unknown {
-  const keyField = keyFieldOf(definition)
-  const given = readField(definition, keyField, data, admission.route)
-  if (given === NOT_GIVEN || isNullish(given)) return undefined
-  const mark = admission.mark()
-  const key = keyField.admit(given, admission)
-  if (key !== REFUSED) return toKey(key)
-  admission.rewind(mark) // Making the model will say what is wrong, and where.
-  return undefined
-}
-
-export function toKey(stored: unknown): unknown {
-  return isNullish(stored) || stored === '' ? undefined : stored
+/** The key of the entity that `data` is about, if it names one. Making the model says what is wrong with a bad one. */
+export function mentionedKey(data: Data, definition: Definition, admission: Admission): unknown {
+  const key = keyGivenIn(data, definition, admission)
+  return key === REFUSED || key === '' ? undefined : key
 }
 
 /** A model as messages name it: `Task 7`. */
 export function describeModel(node: ModelNode, key = keyOf(node)): string {
-  return key === undefined ? node.name : `${node.name} ${keyText(key)}`
+  return key === undefined ? node.name : `${node.name} ${keyIdOf(key, node.definition.keyField)}`
 }
 
 /** What `refTo` compiles to. */
@@ -50,8 +36,23 @@ export interface ReferenceType extends ValueType {
   readonly referent: Definition
   /** The target's key field, which says what a reference is in JSON, rows and forms. */
   readonly keyField: Field
+  /** The pointer for a bare key, whatever union the reference is in. */
+  admitKey(key: unknown, admission: Admission): unknown
 }
 
 export function isReferenceType(type: ValueType): type is ReferenceType {
   return 'referent' in type
+}
+
+/** Why a key cannot be saved in a union of references: it is that of two members' instances. */
+export function findAmbiguity(registry: Registry, field: Field, key: unknown): Fault | undefined {
+  if (isNullish(key) || !field.type.members) return undefined
+  const find = ({ type }: Field): ModelNode | never[] =>
+    (isReferenceType(type) && registry.find(type.referent, key)) || []
+  const [first, second] = new Set(choicesOf(field).flatMap(find))
+  if (!first || !second) return undefined
+  const detail =
+    `has a key that fits both ${describeModel(first)} and ${describeModel(second)}, and only the key is saved: ` +
+    'use a field for each class, or a variant whose members each hold one reference'
+  return { code: 'key', detail }
 }

@@ -1,6 +1,7 @@
 import {
   copyLeaf,
   entryFor,
+  keyIdOf,
   onRollback,
   readers,
   record,
@@ -9,12 +10,13 @@ import {
   reportRead,
   valueToJSON,
   type Definition,
+  type KeyId,
   type ModelNode,
   type TreeNode,
 } from '../internal.js'
 import { keyFieldOf } from './keys.js'
 import { readThroughReferences } from './reading.js'
-import { handleOf } from './standing.js'
+import { handleOf } from './membership.js'
 
 /** For each pointer that the open transaction has changed, a stand-in that is as it was before. */
 export const changedPointers = new Map<Pointer, Pointer>()
@@ -46,7 +48,11 @@ export class Pointer extends Reference {
   }
 
   get model(): object | undefined {
-    return this.#node?.proxy
+    return this.node?.proxy
+  }
+
+  get id(): KeyId | undefined {
+    return keyIdOf(this.key, this.#definition.keyField)
   }
 
   get definition(): Definition {
@@ -82,6 +88,16 @@ export class Pointer extends Reference {
     return nodes
   }
 
+  /** Whether it has its target by way of `pointer`. */
+  follows(pointer: Pointer): boolean {
+    return this === pointer
+  }
+
+  /** As it was before the pointers in `changed` were. */
+  before(changed: ReadonlyMap<Pointer, Pointer>): Pointer {
+    return changed.get(this) ?? this
+  }
+
   /** A pointer that stays as this one is now. */
   standIn(): Pointer {
     return new Pointer(this.#definition, this.key, this.#node)
@@ -107,5 +123,41 @@ export class Pointer extends Reference {
     record(
       entryFor((this.#revision ??= new RecordNode(this.#definition.undeclared)), 'mark', Symbol()),
     )
+  }
+}
+
+/** A bare key in a union of references. It reads as the instance that has it, unless those of two members do. */
+export class UnionPointer extends Pointer {
+  readonly #members: Pointer[]
+
+  constructor(members: Pointer[]) {
+    const [{ definition, key }] = members as [Pointer] // A union has members.
+    super(definition, key)
+    this.#members = members
+  }
+
+  get members(): readonly Pointer[] {
+    return this.#members
+  }
+
+  override get node(): ModelNode | undefined {
+    const [found, other] = new Set(this.#members.flatMap(({ node }) => node ?? []))
+    return other ? undefined : found
+  }
+
+  override track(): void {
+    for (const member of this.#members) member.track()
+  }
+
+  override heldBy(node: TreeNode): undefined {
+    for (const member of this.#members) member.heldBy(node)
+  }
+
+  override follows(pointer: Pointer): boolean {
+    return this.#members.includes(pointer) && this.node === pointer.node
+  }
+
+  override before(changed: ReadonlyMap<Pointer, Pointer>): Pointer {
+    return new UnionPointer(this.#members.map((member) => member.before(changed)))
   }
 }

@@ -20,14 +20,14 @@ import {
   type Site,
 } from '../internal.js'
 import { isArray, isNullish, isObject, isPlainObject, type Data } from '../utils/values.js'
-import { intakeOf } from './delivery.js'
+import { intakeOf } from './payloads.js'
 import { resolve } from './joining.js'
-import { keyFieldOf, keyGivenIn, type ReferenceType } from './keys.js'
-import { Pointer } from './pointer.js'
-import { plugIn } from './seam.js'
+import { isReferenceType, keyFieldOf, mentionedKey, type ReferenceType } from './keys.js'
+import { Pointer, UnionPointer } from './pointer.js'
+import { plugIn } from './plug-in.js'
 import { pointerFor } from './shared-ledger.js'
-import { homeOf, standingOf } from './standing.js'
-import { findStray, noteEmbedded } from './strays.js'
+import { homeOf, membershipOf } from './membership.js'
+import { findNearby, noteEmbedded } from './nearby-targets.js'
 
 /**
  * Points at a keyed model without owning it. It takes an instance, a key or an embedded object,
@@ -44,6 +44,7 @@ export function refTo<const Target extends ReferenceTarget>(
     const find = (): NonNullable<typeof found> =>
       (found ??= compileTarget(isLazy ? Reflect.apply(target, undefined, []) : target, site))
 
+    let union: readonly Field[] = []
     const type: ReferenceType = {
       // Lists and unions ask for the name at `create`, when a lazy target may not exist yet.
       name: `a reference${isLazy ? '' : ` to ${find().definition.name}`}`,
@@ -56,10 +57,18 @@ export function refTo<const Target extends ReferenceTarget>(
       },
       holds: (value) => value instanceof Pointer && suits(value, find().definition),
       coerce: (value) => (isObject(value) ? value : (find().key.type.coerce?.(value) ?? value)),
+      admitKey: (value, admission) => admitPointer(value, find().definition, find().key, admission),
+      joinUnion(members) {
+        const references = members.filter(({ type }) => isReferenceType(type))
+        if (references.length > 1) union = references
+      },
       admit(value, admission, field) {
         const { definition, key } = find()
         const pointer = admitPointer(value, definition, key, admission)
-        if (pointer === REFUSED || type.holds(pointer)) return pointer
+        if (pointer === REFUSED) return pointer
+        if (pointer && union.length > 0 && isBareKey(value))
+          return inEveryMember(value, union, admission)
+        if (type.holds(pointer)) return pointer
         return admission.report(
           field,
           typeFault(`${definition.name} or its key`, pointer?.model ?? value),
@@ -118,10 +127,26 @@ function admitPointer(
   const home = intake ?? (admission.node && homeOf(admission.node))
   const ledger = home?.ledger?.familyOf(definition) && home.ledger
   // A copy's references into itself come before the scope's instances.
-  const near = intake && ledger ? undefined : findStray(admission, definition, key)
+  const near = intake && ledger ? undefined : findNearby(admission, definition, key)
   const pointer = near ?? ledger?.pointerTo(definition, key) ?? new Pointer(definition, key)
   if (intake && !pointer.node) intake.ledger.rememberRemoved(pointer, undefined)
   return pointer
+}
+
+function isBareKey(value: unknown): boolean {
+  return !(value instanceof Pointer) && !nodeOf(value) && !isPlainObject(value)
+}
+
+/** A key does not say whose it is, so it is looked up in each member of the union that could have it. */
+function inEveryMember(key: unknown, union: readonly Field[], admission: Admission): unknown {
+  const members = union.flatMap(({ type }) => {
+    const mark = admission.mark()
+    const pointer = isReferenceType(type) && type.admitKey(key, admission)
+    if (pointer instanceof Pointer) return pointer
+    admission.rewind(mark)
+    return []
+  })
+  return members.length > 1 ? new UnionPointer(members) : members[0]
 }
 
 function admitEmbedded(data: Data, definition: Definition, admission: Admission): Admitted {
@@ -133,16 +158,16 @@ function admitEmbedded(data: Data, definition: Definition, admission: Admission)
   node.key ??= ''
   // An entity that is still being made has no place in the scope yet, but its key has.
   return intake && node.version === BUILDING
-    ? intake.ledger.pointerTo(definition, keyGivenIn(data, definition, admission))
+    ? intake.ledger.pointerTo(definition, mentionedKey(data, definition, admission))
     : admitInstance(node, admission)
 }
 
 function admitInstance(node: ModelNode, admission: Admission): Pointer {
   const intake = intakeOf(admission)
   const pointer = pointerFor(node)
-  if (pointer === standingOf(node).pointer) {
+  if (pointer === membershipOf(node).pointer) {
     // That the old value has the same key is no reason to keep it in the place of this instance.
-    if (intake ?? pointer !== findStray(admission, node.definition, pointer.key))
+    if (intake ?? pointer !== findNearby(admission, node.definition, pointer.key))
       admission.adoptions++
     if (admission.route === RECORD || admission.route === RECORD.asWritten) noteEmbedded(pointer)
   }

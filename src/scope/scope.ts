@@ -3,9 +3,8 @@ import type { AbstractModelClass, Hydrated } from '../inference/classes.js'
 import type { AnyModel } from '../inference/model.js'
 import type { KeyOf } from '../inference/references.js'
 import { definitionOf, modelOf, type HydrateOptions } from '../internal.js'
-import { isArray } from '../utils/values.js'
-import { toKey } from './keys.js'
-import { ScopeState } from './state.js'
+import { isArray, isNullish } from '../utils/values.js'
+import { ScopeState } from './scope-state.js'
 
 /** One instance for each key of some model classes. */
 export interface Scope {
@@ -42,7 +41,7 @@ export function createScope(Models: readonly AbstractModelClass[]): Scope {
       const definition = definitionOf(Model)
       const family = state.ledger.familyOf(definition)
       if (!family) throw misuse('is not among the classes of this scope', definition.name)
-      if (toKey(key) === undefined) return undefined
+      if (isNullish(key) || key === '') return undefined
       const model = state.ledger.lookUp(family, key)?.proxy
       return model instanceof Model ? model : undefined
     },

@@ -1,21 +1,24 @@
-import type { Key } from '../errors/issue.js'
-import { onRollback, type Definition, type ModelNode } from '../internal.js'
+import {
+  depthsAbove,
+  keyIdOf,
+  keyOf,
+  onRollback,
+  type Definition,
+  type KeyId,
+  type ModelNode,
+} from '../internal.js'
 import { Ledger } from '../records/ledger.js'
-import { keyId, type Family } from '../records/registry.js'
+import type { Family } from '../records/registry.js'
 import { WeakValues } from '../records/weak-values.js'
-import type { Data } from '../utils/values.js'
-import { keyOf } from './keys.js'
+import { forEachPointer, repoint } from './holders.js'
 import { Lookups } from './lookups.js'
-import { firstValuesOf, NotesOnNodes } from './notes.js'
-import { forEachPointer, repoint } from './places.js'
+import { handleOf, membershipOf, setMembership } from './membership.js'
 import { Pointer } from './pointer.js'
-import { handleOf, setStanding, standingOf } from './standing.js'
 
 /** The inside of a scope: its live instances, and the pointers that its references share. */
 export class SharedLedger extends Ledger {
-  private readonly notes: NotesOnNodes
-  private readonly pointers = new Map<Definition, WeakValues<Key, Pointer>>()
-  private readonly lookups = new Map<Definition, Lookups>()
+  private readonly pointers = new Map<Family | undefined, WeakValues<KeyId, Pointer>>()
+  private readonly lookups = new Map<Family, Lookups>()
   /** The models that were removed, for as long as a history may put back a reference to them. */
   readonly removed = new WeakMap<Pointer, ModelNode | undefined>()
 
@@ -24,46 +27,21 @@ export class SharedLedger extends Ledger {
     definitions: Definition[],
     private readonly kept: WeakRef<Set<object>>,
   ) {
-    const notes = new NotesOnNodes()
-    super(definitions, true, notes)
-    this.notes = notes
+    super(definitions, true)
   }
 
-  /**
-   * A cheap `enter` for the usual case: a flat model that has just been made from a store's data, and
-   * that nothing is waiting for. Says whether it was one. On a rollback the caller has to `withdraw` it.
-   */
-  enterFlat(node: ModelNode, key: unknown, data: Data): boolean {
-    const family = this.family(node.definition)
-    const values = firstValuesOf(node, data, this.tick())
-    if (!family || !values || standingOf(node).pointer || this.findPointer(node.definition, key))
-      return false
-    family.instances.set(keyId(key), node, handleOf(node))
-    this.notes.set(node, values)
-    this.lookups.get(family.definition)?.noteChange(keyId(key))
-    return true
-  }
-
-  withdraw(node: ModelNode): void {
-    const family = this.family(node.definition)
-    if (family) this.place(family, keyId(keyOf(node)), undefined)
-    this.notes.set(node, undefined)
-    standingOf(node).ledger = undefined
-  }
-
-  /** Like `forget`, but for those who own the model it stays the entity that their records have. */
-  retire(node: ModelNode): void {
-    const [known, family] = [this.knownOf(node), this.family(node.definition)]
-    if (known) this.update(node, { ...known, status: 'unsaved' })
-    if (family && this.isLive(node)) this.replace(family, keyId(keyOf(node)), node, undefined)
+  /** Makes a model that has no record the live one for its key. Its edits count from now on. */
+  enterNew(node: ModelNode): void {
+    this.dispatch(node, { type: 'entered', stored: this.copy(node) })
   }
 
   /** Like `find`, for an answer that signals and frameworks follow. */
-  lookUp(family: Definition, key: unknown): ModelNode | undefined {
-    const lookups = this.lookups.get(family) ?? new Lookups(family)
+  lookUp(family: Family, key: unknown): ModelNode | undefined {
+    const { definition } = family
+    const lookups = this.lookups.get(family) ?? new Lookups(definition)
     this.lookups.set(family, lookups)
-    lookups.noteRead(keyId(key))
-    return this.find(family, key)
+    lookups.noteRead(idOf(definition, key))
+    return this.find(definition, key)
   }
 
   isLive(node: ModelNode, key = keyOf(node)): boolean {
@@ -92,69 +70,92 @@ export class SharedLedger extends Ledger {
     const known = this.findPointer(definition, key)
     if (known) return known
     const pointer = new Pointer(definition, key, this.find(definition, key))
-    this.pointersOf(definition).set(keyId(key), pointer)
+    this.pointersOf(definition).set(idOf(definition, key), pointer)
     return pointer
   }
 
   findPointer(definition: Definition, key: unknown): Pointer | undefined {
-    return this.pointersOf(definition).get(keyId(key))
+    return this.pointersOf(definition).get(idOf(definition, key))
   }
 
   /** References follow every change to which instance is live. */
   protected override replace(
     family: Family,
-    id: Key,
+    id: KeyId,
     previous: ModelNode | undefined,
     live: ModelNode | undefined,
   ): void {
-    if (live === previous) return
-    const pointer = this.pointers.get(family.definition)?.get(id)
+    const pointer = this.pointers.get(family)?.get(id)
     pointer?.pointAt(live)
     super.replace(family, id, previous, live)
-    this.lookups.get(family.definition)?.noteChange(id)
+    this.lookups.get(family)?.noteChange(id)
     if (pointer && live) this.rememberRemoved(pointer, undefined)
-    if (previous) setStanding(previous, { exile: live ? 'copy' : 'removed' })
+    if (previous) setMembership(previous, { outsideAs: live ? 'copy' : 'removed' })
     // The pointer keeps whichever instance takes the place of one that was kept.
     if (previous && this.keep(previous, false))
       this.keep(this.pointerTo(previous.definition, keyOf(previous)))
     if (live) this.welcome(live)
+    if (previous && (live ?? !this.hasRepository(family.definition))) this.outdateOwners(previous)
   }
 
-  protected override place(
-    { definition, instances }: Family,
-    id: Key,
-    live: ModelNode | undefined,
-  ): void {
-    if (live) instances.set(id, live, handleOf(live))
-    else instances.delete(id)
+  /** The references to the old key go on to the new one, as those to a model with no key do. */
+  protected override rekey(family: Family, oldId: KeyId, node: ModelNode): void {
+    const pointers = this.pointersOf(family.definition)
+    const pointer = pointers.get(oldId)
+    if (pointer) {
+      pointers.delete(oldId)
+      onRollback(() => pointers.set(oldId, pointer))
+      setMembership(node, { pointer })
+    }
+    super.replace(family, oldId, node, undefined)
+    this.lookups.get(family)?.noteChange(oldId)
+  }
+
+  protected override place(family: Family, id: KeyId, live: ModelNode | undefined): void {
+    if (live) family.instances.set(id, live, handleOf(live))
+    else family.instances.delete(id)
     // A pointer that was first asked for later in a transaction outlasts its rollback.
-    this.pointers.get(definition)?.get(id)?.fallBackTo(live)
+    this.pointers.get(family)?.get(id)?.fallBackTo(live)
+  }
+
+  /** Their records may be unchanged, and still have to bring them the instance that is live now. */
+  private outdateOwners(previous: ModelNode): void {
+    for (const owner of depthsAbove(previous).keys())
+      if (owner !== previous && this.isEntity(owner))
+        this.dispatch(owner, { type: 'amended', changes: { receipt: undefined } })
   }
 
   /** The references that were made to the model itself now go through the pointer for its key. */
   private welcome(node: ModelNode): void {
-    const { ledger, exile, pointer: own } = standingOf(node)
-    if (ledger !== this || exile) setStanding(node, { ledger: this, exile: undefined })
+    const { ledger, outsideAs, pointer: own } = membershipOf(node)
+    if (ledger !== this || outsideAs) setMembership(node, { ledger: this, outsideAs: undefined })
     if (!own) return
     const key = keyOf(node)
     const [shared, was] = [this.pointerTo(node.definition, key), own.standIn()]
     own.pointAt(node, key)
     for (const holder of own.holders())
-      forEachPointer(holder, (pointer, at) => pointer === own && repoint(holder, at, shared, was))
+      forEachPointer(
+        holder,
+        (pointer, at) => pointer.follows(own) && repoint(holder, at, shared, was),
+      )
   }
 
-  private pointersOf(definition: Definition): WeakValues<Key, Pointer> {
-    const family = this.familyOf(definition) ?? definition
+  private pointersOf(definition: Definition): WeakValues<KeyId, Pointer> {
+    const family = this.familyOf(definition)
     let pointers = this.pointers.get(family)
     if (!pointers) this.pointers.set(family, (pointers = new WeakValues()))
     return pointers
   }
 }
 
+function idOf({ keyField }: Definition, key: unknown): KeyId {
+  return keyIdOf(key, keyField) ?? ''
+}
+
 /** What a reference to this very model stores. */
 export function pointerFor(node: ModelNode): Pointer {
-  const standing = standingOf(node)
+  const membership = membershipOf(node)
   const key = keyOf(node)
-  if (standing.ledger?.isLive(node, key)) return standing.ledger.pointerTo(node.definition, key)
-  return (standing.pointer ??= new Pointer(node.definition, key, node))
+  if (membership.ledger?.isLive(node, key)) return membership.ledger.pointerTo(node.definition, key)
+  return (membership.pointer ??= new Pointer(node.definition, key, node))
 }

@@ -1,7 +1,8 @@
-import { misuse } from '../errors/error.js'
+import { misuse, type SmartModelError } from '../errors/error.js'
 import {
   hydrate,
   isResponse,
+  keyOf,
   modelOf,
   onRollback,
   readJSON,
@@ -12,15 +13,16 @@ import {
   type ModelNode,
   type Policy,
 } from '../internal.js'
-import { JUST_NOW } from '../records/ledger.js'
+import type { Departure } from '../records/stored-state.js'
 import { isArray, isObject } from '../utils/values.js'
-import { deliver, during, surveyPayload } from './delivery.js'
+import { substitute } from './amend.js'
+import { deliver, during } from './payloads.js'
 import { absorb, refuseSecond } from './joining.js'
-import { describeModel, keyFieldOf, keyOf } from './keys.js'
+import { describeModel, keyFieldOf } from './keys.js'
 import { removeModel } from './removal.js'
-import { plugIn } from './seam.js'
+import { plugIn } from './plug-in.js'
 import { SharedLedger } from './shared-ledger.js'
-import { homeOf, setStanding, standingOf, type Standing } from './standing.js'
+import { homeOf, setMembership, membershipOf, type ScopeMembership } from './membership.js'
 
 const states = new WeakMap<object, ScopeState>()
 
@@ -54,23 +56,21 @@ export class ScopeState {
     }
     const { ledger } = this
     const { onError, expect } = isObject(options) ? options : {}
-    const work = (): unknown => {
-      const made = hydrate(
-        definition,
-        payload,
-        {
-          expect,
-          // What the program does meanwhile is no part of the payload.
-          onError: onError && ((error, index) => during(undefined, () => onError(error, index))),
-        },
-        policy,
-      )
+    const read = (): [unknown, [SmartModelError, number][]] => {
+      const errors: [SmartModelError, number][] = []
+      const collect =
+        onError && ((error: SmartModelError, index: number) => errors.push([error, index]))
+      const made = hydrate(definition, payload, { expect, onError: collect }, policy)
       this.keep(isArray(made) ? made : [made])
+      return [made, errors]
+    }
+    const work = (): unknown => {
+      const [made, errors] = ledger.deliver({ askedAt: ledger.tick() }, read)
+      // What the program does meanwhile is no part of the payload.
+      during(undefined, () => errors.forEach((failure) => onError?.(...failure)))
       return made
     }
-    return ledger.asOf(JUST_NOW, () =>
-      deliver(ledger, work, () => surveyPayload(ledger, definition, payload, policy)),
-    )
+    return deliver(ledger, work, { definition, data: payload, policy })
   }
 
   add(node: ModelNode): void {
@@ -78,9 +78,13 @@ export class ScopeState {
   }
 
   /** Makes a model that a repository has loaded or saved part of the scope, which holds it weakly. */
-  join(node: ModelNode): void {
+  join(node: ModelNode, isFresh = false): void {
+    const membership = membershipOf(node)
+    // What the scope has just made has nothing from outside in it, and nothing to roll back to.
+    if (isFresh && membership.ledger === this.ledger && !node.extras?.isFrozen)
+      return void (membership.isRoot = true)
     transact(() => {
-      setStanding(node, { ledger: this.ledger, exile: undefined, isRoot: true })
+      setMembership(node, { ledger: this.ledger, outsideAs: undefined, isRoot: true })
       absorb(this.ledger, node)
     }, 'store')
   }
@@ -89,19 +93,26 @@ export class ScopeState {
     rehearse(() => removeModel(this.ledger, node, 'trial'))
   }
 
-  remove(node: ModelNode, origin?: unknown): void {
+  substitute(other: ModelNode, node: ModelNode): void {
+    substitute(this.ledger, other, node)
+  }
+
+  depart(node: ModelNode, presence: Departure): void {
+    transact(() => removeModel(this.ledger, node, presence), 'store')
+  }
+
+  remove(node: ModelNode): void {
     const { ledger } = this
-    if (origin === 'store') return transact(() => removeModel(ledger, node, 'store'), origin)
     const home = homeOf(node)
     const isMember =
       ledger.isLive(node) || keyOf(node) === undefined || !ledger.familyOf(node.definition)
-    if (home?.ledger === ledger && home.exile === 'removed') return
-    if (home?.ledger !== ledger || home.exile || !isMember)
+    if (home?.ledger === ledger && home.outsideAs === 'removed') return
+    if (home?.ledger !== ledger || home.outsideAs || !isMember)
       throw misuse(
         `cannot remove ${describeModel(node)}: this instance is not in the scope`,
         node.name,
       )
-    transact(() => removeModel(ledger, node, 'program'))
+    transact(() => removeModel(ledger, node, 'evicted'))
   }
 
   private keep(models: unknown[]): void {
@@ -113,24 +124,24 @@ export class ScopeState {
     onRollback(() => {
       for (const node of added) {
         kept.delete(node)
-        standingOf(node).isRoot = roots.has(node)
+        membershipOf(node).isRoot = roots.has(node)
       }
     })
     for (const model of models) {
       const node = modelOf(model)
-      const standing = standingOf(node)
-      if (standing.ledger !== ledger || standing.exile) this.takeIn(node, standing)
+      const membership = membershipOf(node)
+      if (membership.ledger !== ledger || membership.outsideAs) this.takeIn(node, membership)
       if (kept.size === kept.add(node).size) continue
       added.push(node)
-      if (standing.isRoot) roots.add(node)
-      standing.isRoot = true
+      if (membership.isRoot) roots.add(node)
+      membership.isRoot = true
     }
   }
 
-  private takeIn(node: ModelNode, { ledger, exile }: Standing): void {
-    if (ledger && !exile)
+  private takeIn(node: ModelNode, { ledger, outsideAs }: ScopeMembership): void {
+    if (ledger && !outsideAs)
       throw misuse(`${describeModel(node)} is in another scope: add a $copy of it`, node.name)
-    setStanding(node, { ledger: this.ledger, exile: undefined })
+    setMembership(node, { ledger: this.ledger, outsideAs: undefined })
     absorb(this.ledger, node, refuseSecond)
   }
 }

@@ -2,17 +2,14 @@ import {
   collectTouches,
   fillFromData,
   instantiate,
-  journal,
   scoping,
   type Definition,
-  type Entry,
+  writesSince,
 } from '../internal.js'
 import { finishCopy } from './copying.js'
-import { intakeOf } from './delivery.js'
+import { intakeOf } from './payloads.js'
 import { settleWrites } from './joining.js'
-import { announceChanges } from './places.js'
-
-const isEcho = (step: Entry | (() => void)): boolean => 'isEcho' in step
+import { announceChanges } from './holders.js'
 
 /** Plugs scopes and references into the core. A program that uses neither never gets here. */
 export function plugIn(): void {
@@ -29,10 +26,10 @@ export function plugIn(): void {
     let hasEcho = false
     for (const { entries } of touches) {
       settleWrites(entries)
-      hasEcho ||= entries.some(isEcho)
+      hasEcho ||= entries.some(({ isEcho }) => isEcho)
     }
     announceChanges()
     // What becomes of a target is no change to its holders, so their rules have no say in it.
-    return hasEcho ? collectTouches(journal.filter((step) => !isEcho(step))) : touches
+    return hasEcho ? collectTouches(writesSince(0).filter(({ isEcho }) => !isEcho)) : touches
   }
 }

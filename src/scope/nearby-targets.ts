@@ -1,5 +1,6 @@
 import {
   enqueue,
+  keyIdOf,
   nodeOf,
   peek,
   peekAll,
@@ -8,13 +9,12 @@ import {
   type Definition,
   type TreeNode,
 } from '../internal.js'
-import { keyText } from '../records/registry.js'
 import { addToGroup } from '../utils/values.js'
 import { Pointer } from './pointer.js'
 
 /* With no scope to ask, a key can still find its target close by. */
 
-type ByKey = Map<string, Pointer[]>
+type ByKey = Map<unknown, Pointer[]>
 
 const neighbours = new WeakMap<Admission, ByKey>()
 
@@ -23,13 +23,13 @@ const embedded: ByKey = new Map()
 
 export function noteEmbedded(pointer: Pointer): void {
   if (embedded.size === 0) enqueue(() => embedded.clear())
-  addToGroup(embedded, keyText(pointer.key), pointer)
+  addToGroup(embedded, pointer.id, pointer)
 }
 
 /** A resolved pointer for the key in the data that is being replaced, or in the record that replaces it. */
-export function findStray(
+export function findNearby(
   admission: Admission,
-  { Class }: Definition,
+  { Class, keyField }: Definition,
   key: unknown,
 ): Pointer | undefined {
   const { node, route } = admission
@@ -37,14 +37,14 @@ export function findStray(
   const byKey = neighbours.get(admission) ?? findNeighbours(node, admission)
   neighbours.set(admission, byKey)
   const findIn = (pointers: ByKey): Pointer | undefined =>
-    pointers.get(keyText(key))?.find(({ model }) => model instanceof Class)
+    pointers.get(keyIdOf(key, keyField))?.find(({ model }) => model instanceof Class)
   return findIn(byKey) ?? (route === STORED ? findIn(embedded) : undefined)
 }
 
 function findNeighbours(node: TreeNode, { isInPayload, key }: Admission): ByKey {
   const byKey: ByKey = new Map()
   const note = (value: unknown): void => {
-    if (value instanceof Pointer && value.node) addToGroup(byKey, keyText(value.key), value)
+    if (value instanceof Pointer && value.node) addToGroup(byKey, value.id, value)
     const child = nodeOf(value)
     if (child) Object.values(peekAll(child)).forEach(note)
   }

@@ -40,9 +40,8 @@ export function announceChanges(): void {
   changedPointers.clear()
   for (const holder of new Set([...changed.keys()].flatMap((pointer) => pointer.holders()))) {
     forEachPointer(holder, (pointer, key) => {
-      const was = changed.get(pointer)
-      if (was && (was.node !== pointer.node || was.key !== pointer.key))
-        repoint(holder, key, pointer, was)
+      const was = pointer.before(changed)
+      if (was.node !== pointer.node || was.key !== pointer.key) repoint(holder, key, pointer, was)
     })
   }
 }

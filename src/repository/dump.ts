@@ -1,0 +1,224 @@
+import { misuse } from '../errors/error.js'
+import { rehearse, transact, valueToJSON, type ModelNode } from '../internal.js'
+import { saysSame } from '../merge/compare.js'
+import { setClass, standFor, type Part } from '../merge/copies.js'
+import { alignParts } from '../records/align.js'
+import { isDirty, isEdited } from '../records/edits.js'
+import { entitiesIn } from '../records/entities.js'
+import { mergeInto } from '../records/merge-into.js'
+import { addOverwritten } from '../records/open-conflicts.js'
+import { DUMPED } from '../records/order.js'
+import { withConfirmed } from '../records/reconcile.js'
+import { changedFields, type StoredState } from '../records/stored-state.js'
+import type { StoreRecord } from '../stores/store.js'
+import { Versions, type Refuse, type VersionOptions } from '../stores/versions.js'
+import { hasDigits } from '../utils/digits.js'
+import { parseJSON, stringifyJSON } from '../utils/json-text.js'
+import { isArray, isPlainObject, mapValues, type Data } from '../utils/values.js'
+import type { Arrivals } from './arrivals.js'
+import type { Dump } from './options.js'
+import type { Records } from './records.js'
+
+/** The version of a dump's layout. What any release wrote must stay readable. */
+const FORMAT = 1
+
+/** One model in a dump. Each record is an object, or its JSON text where a number needs all its digits. */
+interface Entry {
+  /** What the store last said. A new model has none. */
+  stored?: StoreRecord
+  /** The unsaved edits are what has changed from `base` to `edited`. */
+  base?: StoreRecord
+  edited?: StoreRecord
+  /** What a write whose outcome is unknown has sent. */
+  sent?: StoreRecord
+}
+
+type Copies = Map<ModelNode, Part>
+
+/** Writes the live models of a repository as JSON, and brings them back. */
+export class Dumps {
+  private readonly versions: Versions
+
+  /** `unsaved` has the new models whose save is out or has failed. */
+  constructor(
+    private readonly records: Records,
+    private readonly arrivals: Arrivals,
+    private readonly unsaved: Set<ModelNode>,
+    options: VersionOptions,
+  ) {
+    this.versions = new Versions(FORMAT, options)
+  }
+
+  dump(): Dump {
+    const { records } = this
+    const { ledger, definition } = records
+    const { instances, departed } = ledger.familyOf(definition) ?? {}
+    const isKept = (node: ModelNode): boolean =>
+      ledger.peek(node).presence === 'gone' && isEdited(ledger, node)
+    const stored = [...(instances?.values() ?? []), ...(departed?.values().filter(isKept) ?? [])]
+    const nodes = new Set([...stored.filter((node) => records.isStored(node)), ...this.unsaved])
+    const entries = [...nodes]
+      .filter(({ proxy }) => proxy instanceof definition.Class)
+      .map((node) => mapValues({ ...this.entryFor(node) }, (record) => this.toJSON(record)))
+    return { ...this.versions.stamp, model: definition.name, entries }
+  }
+
+  restore(dump: unknown): object[] {
+    const entries = this.open(dump)
+    const failed: ModelNode[] = []
+    const restoreAll = (): object[] =>
+      entries.flatMap((entry) => {
+        const node = this.restoreEntry(entry)
+        if (node && !this.records.isStored(node)) failed.push(node)
+        return node ? [node.proxy] : []
+      })
+    const models = transact(restoreAll, 'store')
+    for (const node of failed) this.unsaved.add(node)
+    return models
+  }
+
+  private entryFor(node: ModelNode): Entry {
+    const { records } = this
+    const { ledger } = records
+    const state = ledger.peek(node)
+    const write = (choose?: (state: StoredState) => Part): StoreRecord =>
+      records.writeAs(node, choose, { hasReadOnly: true })
+    if (!records.isStored(node)) {
+      const base = write((own) => (own.node === node ? ledger.copy(node) : own.base))
+      return { base, edited: write() }
+    }
+    // The entities inside may have heard news since the record came.
+    const receipt = entitiesIn(ledger, node, state.stored).length === 0 && records.receiptIn(state)
+    const stored = receipt ? receipt.record : write((own) => own.stored)
+    if (!isDirty(ledger, node)) return { stored }
+    const entry = { stored, base: write((own) => own.base), edited: write() }
+    const isOut = state.sending ?? records.unconfirmedPlaces(node).length > 0
+    return isOut ? { ...entry, sent: write(lastSent) } : entry
+  }
+
+  private toJSON(record: StoreRecord): unknown {
+    const cells = { ...record }
+    // A row may have cells that JSON has no form for.
+    for (const { name, field } of this.records.codec.placesIn())
+      if (typeof cells[name] === 'bigint' || cells[name] instanceof Uint8Array)
+        cells[name] =
+          typeof cells[name] === 'bigint' ? String(cells[name]) : valueToJSON(cells[name], field)
+    const text = stringifyJSON(cells)
+    const data = parseJSON(text)
+    return hasDigits(data) ? text : data
+  }
+
+  private open(given: unknown): Entry[] {
+    const { records, versions } = this
+    const refuse: Refuse = (code, problem, cause) =>
+      records.refusal(code, `cannot restore this dump: ${problem}`, cause)
+    const parse = (value: unknown): Data => {
+      let data = value
+      try {
+        if (typeof value === 'string') data = parseJSON(value)
+      } catch (cause) {
+        throw refuse('corrupt', 'it is corrupt', cause)
+      }
+      if (!isPlainObject(data)) throw refuse('corrupt', 'it is corrupt')
+      return data
+    }
+    const dump = parse(given)
+    const version = versions.versionOf(dump, refuse)
+    const { name } = records.definition
+    if (!isArray(dump.entries)) throw refuse('corrupt', 'it is corrupt')
+    if (dump.model !== name) throw misuse(`cannot restore a dump of ${String(dump.model)}`, name)
+    return dump.entries.map((item) => {
+      const entry: Entry = mapValues(parse(item), (record) =>
+        versions.migrate(parse(record), version, refuse),
+      )
+      const isWhole = entry.edited ? entry.base : entry.stored && !entry.base && !entry.sent
+      if (!isWhole) throw refuse('corrupt', 'it is corrupt')
+      return entry
+    })
+  }
+
+  private restoreEntry({ stored, base, edited, sent }: Entry): ModelNode | undefined {
+    const { records, arrivals } = this
+    const node = arrivals.deliver({ askedAt: DUMPED, isFromText: true }, () =>
+      stored ? arrivals.take({ record: stored }) : this.restoreNew(base ?? {}),
+    )
+    if (!node || !base || !edited) return node
+    const before = this.read(node, base, base)
+    // Where its record has been created since, all that a new model has is an addition to nothing.
+    if (!stored && records.isStored(node)) before.set(node, setClass({}, node.definition))
+    this.restoreEdits(before, this.read(node, edited, base), sent && this.read(node, sent, base))
+    return node
+  }
+
+  private restoreNew(record: StoreRecord): ModelNode {
+    const { records } = this
+    const live = records.find(records.idOf(record))
+    if (live) return live
+    const node = records.decode(record)
+    records.ledger.dispatch(node, { type: 'entered', stored: records.ledger.copy(node) })
+    records.ledger.dispatch(node, { type: 'failed', unconfirmed: [] })
+    records.home.join(node)
+    return node
+  }
+
+  /** What a record says of a model and of each entity in it. What `base` has and it lacks was cleared. */
+  private read(node: ModelNode, record: StoreRecord, base: StoreRecord): Copies {
+    const { records, arrivals } = this
+    const divertTo: Copies = new Map()
+    const payloads = { latest: {}, whole: records.codec.toPayload(base) }
+    const earlier = {
+      stored: { ...base, ...records.ledger.peek(node).stored },
+      given: undefined,
+      payloads,
+    }
+    const answer = { askedAt: DUMPED, isFromText: true, isWhole: true, divertTo }
+    const own = arrivals.deliver(answer, () => arrivals.changesIn(node, { record }, earlier))
+    return divertTo.set(node, own)
+  }
+
+  /** Merges the edits with what the store has said by now, and then with the edits that the models have. */
+  private restoreEdits(before: Copies, after: Copies, sent: Copies | undefined): void {
+    const { ledger } = this.records
+    const changes = [...after].flatMap(([node, edited]) => {
+      const [theirs, { whole }] = [ledger.stateOf(node)?.stored ?? {}, node.definition]
+      const start = alignParts(before.get(node) ?? edited, theirs, whole)
+      const mine = alignParts(edited, start, whole)
+      const unconfirmed = changedFields(
+        node,
+        start,
+        alignParts(sent?.get(node) ?? {}, start, whole),
+      )
+      const base = sent?.has(node) ? this.withSent(node, start, unconfirmed) : start
+      return saysSame(mine, base, whole) ? [] : { node, base, mine, theirs }
+    })
+    const results = rehearse(() => mergeInto(ledger, changes))
+    const edits = changes.map(({ node, theirs }, at) => ({
+      node,
+      base: theirs,
+      theirs: results[at]?.merged,
+    }))
+    mergeInto(ledger, edits).forEach(({ base, conflicts }, at) => {
+      const [{ node, base: stored, theirs }, result] = [edits[at]!, results[at]!]
+      const { overwritten, base: open } = ledger.peek(node)
+      // Objects merge into an object.
+      if (open === stored)
+        ledger.dispatch(node, { type: 'disputed', base: result.base as Part, overwritten })
+      else if (result.conflicts.length > 0)
+        addOverwritten(ledger, node, { base: result.base, theirs: stored })
+      if (conflicts.length > 0) addOverwritten(ledger, node, { base, theirs })
+    })
+  }
+
+  /** An answer that has come since shows what became of a write. Without one, its outcome is still unknown. */
+  private withSent(node: ModelNode, base: Part, unconfirmed: StoredState['unconfirmed']): Part {
+    const { ledger } = this.records
+    const { stored, stamp } = ledger.peek(node)
+    if (stamp.askedAt > DUMPED) return withConfirmed({ node, unconfirmed }, base, stored)
+    if (unconfirmed.length > 0) ledger.dispatch(node, { type: 'failed', unconfirmed })
+    return base
+  }
+}
+
+function lastSent({ stored, sending, unconfirmed }: StoredState): Part {
+  return sending ?? standFor({ ...stored, ...Object.fromEntries(unconfirmed) }, stored)
+}
