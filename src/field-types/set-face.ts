@@ -4,6 +4,7 @@ import type { ListNode } from '../tree/list.js'
 import { NODE, nodeOf } from '../tree/node.js'
 import { Reference, shown } from '../tree/reference.js'
 import { EVERYTHING, reportRead } from '../tree/tracking.js'
+import { makeEntryPoints } from '../utils/stacks.js'
 
 /** What the methods of a set come down to. */
 export interface EditableSet extends ListNode {
@@ -69,6 +70,7 @@ const methods: ThisType<Face> & Record<string | symbol, unknown> = {
 let descriptors: PropertyDescriptorMap | undefined
 
 function describeFace(): PropertyDescriptorMap {
+  makeEntryPoints(methods, ['add', 'delete', 'clear'])
   const described: PropertyDescriptorMap = {
     size: {
       configurable: true,

@@ -16,6 +16,7 @@ import { isEqual, mapContents, toPlain } from '../tree/plain.js'
 import { APP, PAYLOAD } from '../tree/routes.js'
 import { reportRead, SUBTREE } from '../tree/tracking.js'
 import { batch } from '../tree/transaction.js'
+import { entryPoint, makeEntryPoints, placeStack } from '../utils/stacks.js'
 import { isPlainObject } from '../utils/values.js'
 import { remove } from './assign.js'
 import { clone, construct } from './construct.js'
@@ -40,8 +41,12 @@ export class SmartModel {
   static readonly [BRAND] = true
 
   constructor(data?: unknown) {
-    // The instance becomes the proxy's target, and the proxy takes its place.
-    return construct(this, new.target, data, definitionOf) as this
+    try {
+      // The proxy takes the instance's place.
+      return construct(new.target, data, definitionOf) as this
+    } catch (error) {
+      throw placeStack(error, new.target)
+    }
   }
 
   static get settings(): Settings {
@@ -85,7 +90,7 @@ export class SmartModel {
 
   /** A getter, so that the function knows its class when it is handed to `then` or `map`. */
   static get $hydrate(): (payload: unknown, options?: HydrateOptions) => unknown {
-    return (payload, options) => hydrate(definitionOf(this), payload, options)
+    return entryPoint((payload, options) => hydrate(definitionOf(this), payload, options))
   }
 
   static get $check(): (payload: unknown, ignoredCodes?: string[]) => unknown {
@@ -172,6 +177,9 @@ export class SmartModel {
     return isEqual(modelOf(this).proxy, other, true)
   }
 }
+
+makeEntryPoints(SmartModel, ['create', '$extend', 'batch'])
+makeEntryPoints(SmartModel.prototype, ['$put', '$post', '$patch', '$delete', '$copy'])
 
 /** The node of a model instance that a user passed in. */
 export function modelOf(value: unknown): ModelNode {

@@ -22,8 +22,10 @@ export interface RuntimeClass {
 export interface Definition {
   readonly name: string
   readonly Class: RuntimeClass
-  /** Makes a bare instance, without the chain of constructors. None where a subclass has added one. */
-  readonly Target: (new () => object) | undefined
+  /** Makes a proxy's target: a bare instance, without the chain of constructors. */
+  readonly Target: new () => object
+  /** Whether a subclass may have added a constructor, which then has to run. */
+  readonly hasConstructor: boolean
   readonly schema: RawSchema
   readonly settings: ResolvedSettings
   readonly fields: ReadonlyMap<string, Field>
@@ -81,7 +83,7 @@ export function findDefinition(Class: unknown): Definition | undefined {
     if (Object.hasOwn(Subclass.prototype, key))
       throw schemaError(Class.name, key, 'a method has its name')
   }
-  return register({ ...parent, Class: Subclass, Target: undefined })
+  return register({ ...parent, Class: Subclass, hasConstructor: true })
 }
 
 /** Whether a model would hold data under a key that it does not declare. */
@@ -141,7 +143,7 @@ export function define(blueprint: Blueprint): void {
   const rules = Object.entries(settings.rule ?? {})
   register({
     ...blueprint,
-    Target: parent && !parent.Target ? undefined : bareConstructor(Class),
+    hasConstructor: parent?.hasConstructor ?? false,
     fields,
     fieldList,
     jsonFields: new Map([...fields, ...byJSONName(fieldList)]),
@@ -160,7 +162,7 @@ export function define(blueprint: Blueprint): void {
 function register(
   parts: Omit<
     Definition,
-    'isImmutable' | 'flags' | 'hooks' | 'interceptsReads' | 'interceptsWrites'
+    'isImmutable' | 'Target' | 'flags' | 'hooks' | 'interceptsReads' | 'interceptsWrites'
   >,
 ): Definition {
   const hooks = findHooks(parts.Class.prototype)
@@ -169,6 +171,7 @@ function register(
     isImmutable: Boolean(parts.settings.immutable),
     ...parts,
     hooks,
+    Target: bareConstructor(parts.Class, parts.Class.name || parts.name),
     flags: (parts.needsRecheck ? RULES : 0) | (hooks.$onUpdate ? HOOK : 0),
     interceptsReads:
       Boolean(hooks.$onBeforeGet ?? hooks.$onGet) ||
@@ -182,9 +185,11 @@ function register(
 }
 
 /** Unlike `Object.create`, a constructor lets the engine learn how much room the instances need. */
-function bareConstructor({ prototype }: RuntimeClass): new () => object {
+function bareConstructor({ prototype }: RuntimeClass, name: string): new () => object {
   function Target(): void {}
   Target.prototype = prototype
+  // Chromium's console shows this name, where the class's own is lost to the minifier.
+  Object.defineProperty(Target, 'name', { value: name })
   return Target as unknown as new () => object // TypeScript has no type for a function that constructs.
 }
 

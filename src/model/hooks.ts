@@ -1,6 +1,7 @@
 import type { Owner } from '../tree/contracts.js'
 import { shown } from '../tree/reference.js'
 import { aside } from '../tree/tracking.js'
+import { runUserCode } from '../utils/stacks.js'
 
 const HOOK_NAMES = [
   '$onBeforeSet',
@@ -49,7 +50,7 @@ export function isInside(node: Owner): boolean {
 
 export function fire(node: Owner, hook: Hook | undefined, ...args: unknown[]): unknown {
   if (!hook || isInside(node)) return undefined
-  return inside(node, () => hook.apply(node.proxy, args.map(shown)))
+  return inside(node, () => runUserCode(() => hook.apply(node.proxy, args.map(shown))))
 }
 
 /** For the hooks of a write. An effect that writes does not depend on what they read. */

@@ -1,4 +1,5 @@
 import type { Key } from '../errors/issue.js'
+import { valueUnder } from './changes.js'
 import type { Change, Entry, TreeNode, Watch } from './contracts.js'
 import { tellAncestors } from './edit.js'
 import { HOOK, MEMO, READ, READ_BELOW, RULES, SHARED, WATCHER } from './flags.js'
@@ -116,11 +117,6 @@ function callLater(watch: Watch, change: Change): void {
 
 function call({ listener, node }: Watch, value: unknown, change: Change): void {
   listener?.(change.path[0], value, node.proxy, [change])
-}
-
-/** What the node now holds in the property that the change is under. */
-function valueUnder({ target }: TreeNode, { path, value }: Change): unknown {
-  return path.length === 1 ? value : target[path[0] ?? '']
 }
 
 /** The write as a listener to `top` hears of it. */

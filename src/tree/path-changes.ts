@@ -1,5 +1,15 @@
-import { changesIn, type Change } from './changes.js'
-import type { Touch } from './contracts.js'
+import type { Key } from '../errors/issue.js'
+import { isSame } from '../utils/values.js'
+import { changesIn } from './changes.js'
+import type { Change, Touch, TreeNode } from './contracts.js'
+import { onRollback } from './journal.js'
+import { peekInside } from './node.js'
+import { enqueue } from './queue.js'
+import { shown } from './reference.js'
+import { isInTransaction } from './transaction.js'
+
+/** Keys, or text with dots between them. */
+export type Path = string | readonly Key[]
 
 /** A commit's changes by path, so that each of many path listeners finds its own at once. */
 interface Branch {
@@ -19,8 +29,32 @@ interface Index {
 
 const indexes = new WeakMap<Touch, Index>()
 
+export function keysOf(path: Path): string[] {
+  return typeof path === 'string' ? path.split('.') : path.map(String)
+}
+
+export function storedAt(node: TreeNode, keys: readonly string[]): unknown {
+  return keys.reduce<unknown>(peekInside, node.proxy)
+}
+
+/** Gives a function to call with each of the node's touches, for the changes that reach the path. */
+export function followPath(node: TreeNode, path: Path): (touch: Touch) => Change[] | undefined {
+  const keys = keysOf(path)
+  let last: unknown, lastShown: unknown
+  const look = (): unknown => (lastShown = shown((last = storedAt(node, keys))))
+  look()
+  // What an open transaction shows may never be committed.
+  if (isInTransaction()) onRollback(() => enqueue(look))
+
+  return (touch) => {
+    const [before, shownBefore] = [last, lastShown]
+    look()
+    return changesAlong(touch, keys, !isSame(last, before) || !isSame(lastShown, shownBefore))
+  }
+}
+
 /** The changes that a listener to `keys` hears of, or `undefined` if there is no news for it. */
-export function changesAlong(
+function changesAlong(
   touch: Touch,
   keys: readonly string[],
   isAnotherValue: boolean,

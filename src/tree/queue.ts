@@ -1,4 +1,5 @@
 import { runaway } from '../errors/error.js'
+import { keepStack } from '../utils/stacks.js'
 import { appended, NONE } from '../utils/values.js'
 
 /** A round is the listeners that the writes of the round before have woken. */
@@ -17,7 +18,7 @@ export function enqueue(job: () => void): void {
 
 /** The first error goes to the writer, once every other job has run. */
 export function keepError(error: unknown): void {
-  thrown ??= { error }
+  thrown ??= { error: keepStack(error) }
 }
 
 export function attempt(job: () => void): void {
