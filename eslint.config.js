@@ -15,7 +15,7 @@ const layers = [
   ['merge'],
   ['state', 'reactivity', 'export'],
   ['validation'],
-  ['field-types'],
+  ['field-types', 'debug'],
   ['model', 'inference'],
   ['schema'],
   ['tree'],
