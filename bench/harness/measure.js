@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
+import { setImmediate as nextTask, setTimeout as sleep } from 'node:timers/promises'
 
 const TURN = 20e6
 /** The engine needs many calls to finish compiling, but slow work must not hold up the run. */
@@ -10,9 +10,13 @@ function cpuTime() {
   return (user + system) * 1000
 }
 
-function timeRuns(run, repeats) {
+async function timeRuns(run, repeats) {
   const start = cpuTime()
-  for (let repeat = 0; repeat < repeats; repeat++) run()
+  for (let repeat = 0; repeat < repeats; repeat++) {
+    const result = run()
+    // As in an app, each such run is a task of its own, after which WeakRefs let go.
+    if (result instanceof Promise) await result.then(() => nextTask())
+  }
   return cpuTime() - start
 }
 
@@ -20,15 +24,15 @@ function timeRuns(run, repeats) {
  * Warms a work up, and returns the function that takes one turn at it and gives the nanoseconds for
  * each operation. A call of `run` does `count` operations. `reset` comes before each call, untimed.
  */
-export function warmUp({ run, count = 1, reset }) {
+export async function warmUp({ run, count = 1, reset }) {
   let repeats = 1
-  function turn() {
+  async function turn() {
     let spent = 0
-    if (!reset) spent = timeRuns(run, repeats)
+    if (!reset) spent = await timeRuns(run, repeats)
     else {
       for (let repeat = 0; repeat < repeats; repeat++) {
-        reset()
-        spent += timeRuns(run, 1)
+        await reset()
+        spent += await timeRuns(run, 1)
       }
     }
     return spent / repeats / count
@@ -36,7 +40,7 @@ export function warmUp({ run, count = 1, reset }) {
 
   const start = cpuTime()
   for (let done = 0; done < WARM_UP.turns && cpuTime() - start < WARM_UP.nanoseconds; done++) {
-    const spent = timeRuns(turn, 1)
+    const spent = await timeRuns(turn, 1)
     repeats = Math.max(1, Math.round(repeats * Math.min(10, TURN / spent)))
   }
   return turn

@@ -17,7 +17,7 @@ const commands = {
   async prepare(row, column) {
     const work = await findEntry(row, column).prepare()
     // The whole work is held: a root that only it refers to must not be collected.
-    prepared = { work, takeTurn: warmUp(work) }
+    prepared = { work, takeTurn: await warmUp(work) }
   },
   turn: () => prepared.takeTurn(),
   release() {
