@@ -3,9 +3,9 @@ import terser from '@rollup/plugin-terser'
 import { dts } from 'rollup-plugin-dts'
 import { cdnChunks, cdnDeclarations } from './scripts/build/cdn.js'
 import { compiledCode, compiledDeclarations } from './scripts/build/compile.js'
-import { otherFormats, compactLayout } from './scripts/build/formats.js'
+import { compactLayout, constAsLet, otherFormats } from './scripts/build/formats.js'
 import { requireEntry } from './scripts/build/require-entry.js'
-import { shortening } from './scripts/build/short-names.js'
+import { shortenProperties } from './scripts/build/short-names.js'
 import { cdnModules, entries } from './scripts/entries.js'
 
 const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
@@ -46,15 +46,14 @@ const minify = () =>
   terser({
     ecma: 2022,
     // Inlining only simple functions gives a longer file, but a smaller one once gzipped.
-    compress: { passes: 2, inline: 1 },
+    compress: { passes: 2, inline: 1, hoist_funs: true },
     keep_classnames: /^SmartModel(Error)?$/,
-    ...shortening(),
   })
 
 const bundle = (name, input) => ({
   input,
   onwarn,
-  plugins: [compiledCode()],
+  plugins: [compiledCode(), shortenProperties()],
   output: [
     {
       file: `build/${name}.esm.js`,
@@ -68,7 +67,7 @@ const bundle = (name, input) => ({
       sourcemap: true,
       sourcemapFileNames: `${name}.map`,
       sourcemapExcludeSources: true,
-      plugins: [minify(), otherFormats()],
+      plugins: [constAsLet(), minify(), otherFormats()],
     },
   ],
 })
@@ -80,7 +79,7 @@ export default [
     onwarn,
     // As package.json says. Otherwise `internal.ts` leaves bare imports, which bundlers warn of.
     treeshake: { moduleSideEffects: false },
-    plugins: [compiledCode()],
+    plugins: [compiledCode(), shortenProperties()],
     output: [modules('esm', 'js'), modules('cjs', 'cjs')],
   },
   {
@@ -94,14 +93,14 @@ export default [
     external,
     onwarn,
     treeshake: { moduleSideEffects: false },
-    plugins: [compiledCode()],
+    plugins: [compiledCode(), shortenProperties()],
     output: {
       dir: 'build/cdn',
       chunkFileNames: 'shared-[name]-[hash:6].js',
       manualChunks: cdnChunks(cdnModules),
       onlyExplicitManualChunks: true,
       generatedCode: 'es2015',
-      plugins: [minify(), cdnDeclarations(cdnModules)],
+      plugins: [constAsLet(), minify(), cdnDeclarations(cdnModules)],
     },
   },
   bundle('smart-model', 'src/core.ts'),

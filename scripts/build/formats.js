@@ -66,14 +66,21 @@ export function otherFormats() {
   }
 }
 
-/** Whole lines of comment, but for the annotations that bundlers read. */
-const COMMENT_LINES = /^ *(?:\/\/.*|\/\*(?! @__PURE__)(?:[^*]|\*(?!\/))*\*\/)\n/gm
-
-/** The package has the code a dozen times over, so it indents by tabs and keeps its comments in `src`. */
+/** The package has the code a dozen times over, so it indents by tabs. Its comments are in `src`. */
 export const compactLayout = () => ({
   name: 'compact-layout',
-  renderChunk: (code) =>
-    code
-      .replace(COMMENT_LINES, '')
-      .replace(/^(?: {4})+/gm, (indent) => '\t'.repeat(indent.length / 4)),
+  renderChunk(code, { name }) {
+    // The command's help is indented text.
+    if (name === 'command') return null
+    return code.replace(/^(?: {2})+/gm, (indent) => '\t'.repeat(indent.length / 2))
+  },
+})
+
+/** With one keyword, the minifier joins more declarations. The padding keeps the source map true. */
+export const constAsLet = () => ({
+  name: 'const-as-let',
+  renderChunk: (code) => ({
+    code: code.replace(/^(\s*(?:for \()?)const /gm, '$1let   '),
+    map: null,
+  }),
 })

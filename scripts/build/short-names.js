@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs'
+import { transform } from 'esbuild'
 
 /**
- * The properties that the minified files shorten. No user, browser or stored format may see one:
+ * The properties that the build shortens. No user, browser or stored format may see one:
  * test/package/short-names.test.js checks what the compiler can tell of that.
  */
 export const internalProperties = readFileSync(
@@ -11,17 +12,26 @@ export const internalProperties = readFileSync(
   .split(/\s+/)
   .filter(Boolean)
 
-const LETTERS = [...'etnrsioaculdfhpmgyvbwjkqxzABCDEFGHIJKLMNOPQRSTUVWXYZ']
-const shortNames = ['', ...LETTERS].flatMap((first) => LETTERS.map((last) => `_${first}${last}`))
+const LOWER = [...'etnrsioaculdfhpmgyvbwjkqxz']
+const UPPER = LOWER.map((letter) => letter.toUpperCase())
+// The source has names such as `at` and `id`, but none of one letter, or of two that start in upper case.
+const shortNames = ['', ...UPPER].flatMap((first) =>
+  [...LOWER, ...UPPER].map((last) => first + last),
+)
 
-/** Terser's options for them. The names are fixed here, so that modules minified apart agree. */
-export const shortening = () => ({
-  mangle: {
-    properties: { regex: RegExp(`^(?:${internalProperties.join('|')})$`), builtins: true },
-  },
-  nameCache: {
-    props: {
-      props: Object.fromEntries(internalProperties.map((name, n) => [`$${name}`, shortNames[n]])),
-    },
+const options = {
+  mangleProps: RegExp(`^(?:${internalProperties.join('|')})$`),
+  mangleCache: Object.fromEntries(internalProperties.map((name, n) => [name, shortNames[n]])),
+  charset: 'utf8',
+  sourcemap: true,
+}
+const results = new Map()
+
+/** A rollup plugin that shortens them in every format, since an app's own minifier cannot. */
+export const shortenProperties = () => ({
+  name: 'shorten-properties',
+  transform(code) {
+    if (!results.has(code)) results.set(code, transform(code, options))
+    return results.get(code).then(({ code, map }) => ({ code, map }))
   },
 })
