@@ -1,3 +1,4 @@
 export * from '../state/index.js'
 export * from '../history/index.js'
 export * from '../reactivity/index.js'
+export * from '../debug/index.js'
