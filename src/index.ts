@@ -1,3 +1,5 @@
+import type {} from './feature-types.js'
+
 export * from './core.js'
 export { default } from './core.js'
 

@@ -353,7 +353,7 @@ const setInRow: SetTrap = function (target, key, value) {
 
 function draftListAbove(node: TreeNode): Branch | undefined {
   const [holder, other] = holdersOf(node)
-  if (!holder || other || node.extras?.basis) return undefined
+  if (!holder || other || node.extras?.stored) return undefined
   const branch = branchOf(holder.proxy)
   if (!branch) return draftListAbove(holder)
   return branch.isList && branch.isAttached ? branch : undefined

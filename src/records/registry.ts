@@ -188,21 +188,21 @@ export class Registry {
   }
 
   private findState(node: ModelNode): StoredState | undefined {
-    const state = node.extras?.basis as StoredState | undefined
+    const state = node.extras?.stored
     return state?.node === node && state.registry === this ? state : this.guests?.get(node)
   }
 
   private keepState(state: StoredState): void {
     const { node } = state
     const extras = extrasOf(node)
-    const held = extras.basis as StoredState | undefined
+    const held = extras.stored
     if (this.guests?.has(node) || (held?.node === node && held.registry !== this)) {
       const [guests, before] = [(this.guests ??= new WeakMap()), this.peek(node)]
       guests.set(node, state)
       if (isInTransaction()) onRollback(() => guests.set(node, before))
     } else {
-      extras.basis = state
-      if (isInTransaction()) onRollback(() => (extras.basis = held))
+      extras.stored = state
+      if (isInTransaction()) onRollback(() => (extras.stored = held))
     }
   }
 
@@ -230,7 +230,7 @@ export function spelt(state: StoredState): StoredState {
 
 /** For a `$copy`, the state that its original had when it was made. */
 function basisOf(node: ModelNode): StoredState | undefined {
-  const inherited = node.extras?.basis as StoredState | undefined
+  const inherited = node.extras?.stored
   if (!inherited || inherited.node === node) return undefined
   return inherited.presence === 'unknown' ? inherited.basis : inherited
 }

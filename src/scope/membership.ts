@@ -17,11 +17,11 @@ export class ScopeMembership {
 }
 
 export function findMembership({ extras }: TreeNode): ScopeMembership | undefined {
-  return extras?.scoped as ScopeMembership | undefined // Only `membershipOf` sets it.
+  return extras?.membership
 }
 
 export function membershipOf(node: TreeNode): ScopeMembership {
-  return findMembership(node) ?? (extrasOf(node).scoped = new ScopeMembership())
+  return (extrasOf(node).membership ??= new ScopeMembership())
 }
 
 export function handleOf<Node extends TreeNode>(node: Node): WeakRef<Node> {

@@ -1,11 +1,4 @@
-import {
-  collectTouches,
-  fillFromData,
-  instantiate,
-  scoping,
-  type Definition,
-  writesSince,
-} from '../internal.js'
+import { collectTouches, fillFromData, instantiate, scoping, writesSince } from '../internal.js'
 import { finishCopy } from './copying.js'
 import { intakeOf } from './payloads.js'
 import { settleWrites } from './joining.js'
@@ -14,8 +7,7 @@ import { announceChanges } from './holders.js'
 /** Plugs scopes and references into the core. A program that uses neither never gets here. */
 export function plugIn(): void {
   if (scoping.make) return
-  scoping.make = (given, data, admission) => {
-    const definition = given as Definition // The tree cannot name the type.
+  scoping.make = (definition, data, admission) => {
     const intake = intakeOf(admission)
     return intake
       ? intake.make(definition, data)

@@ -1,3 +1,4 @@
+import { formatParam } from '../errors/messages.js'
 import {
   copyLeaf,
   entryFor,
@@ -30,7 +31,9 @@ export class Pointer extends Reference {
   #holders: WeakRef<TreeNode>[] = []
   #sweepAt = 256
   /** Written whenever the pointer changes, for those who track reads. */
-  #revision: RecordNode | undefined
+  #revision: RecordNode | undefined;
+  /** What consoles show. Chromium's reads it only as an own value, never from a getter. */
+  [Symbol.toStringTag] = ''
 
   constructor(
     definition: Definition,
@@ -41,6 +44,7 @@ export class Pointer extends Reference {
     super()
     this.#definition = definition
     this.#node = node
+    this.#setKey(key)
   }
 
   get node(): ModelNode | undefined {
@@ -116,13 +120,23 @@ export class Pointer extends Reference {
     onRollback(() => {
       if (isFirst) changedPointers.delete(this)
       this.#node = was.#node
-      this.key = was.key
+      this.#setKey(was.key)
     })
     this.#node = node
-    this.key = key
+    this.#setKey(key)
     record(
       entryFor((this.#revision ??= new RecordNode(this.#definition.undeclared)), 'mark', Symbol()),
     )
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `[${this[Symbol.toStringTag]}]`
+  }
+
+  #setKey(key: unknown): void {
+    this.key = key
+    const shown = key === undefined ? '(no key yet)' : `#${formatParam(key)}`
+    this[Symbol.toStringTag] = `${this.#definition.name} ${shown}`
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Data } from '../utils/values.js'
-import type { Admission, Touch, TreeNode } from './contracts.js'
+import type { Admission, Registered, Touch, TreeNode } from './contracts.js'
 
 /** A stored leaf that points at a model without owning it. The rest of it is in `scope/`. */
 export abstract class Reference {
@@ -21,8 +21,8 @@ export function shown(value: unknown): unknown {
 
 /** The seam for scopes and references. It stays empty in a program that has neither. */
 export const scoping: {
-  /** Stands in for making a model from plain data. Definitions are a layer above. */
-  make?(definition: unknown, data: Data, admission: Admission): unknown
+  /** Stands in for making a model from plain data. */
+  make?(definition: Registered<'definition'>, data: Data, admission: Admission): unknown
   /** Hears of what `$copy` has made. */
   copied?(original: TreeNode, copy: unknown): void
   /** Sees a transaction's writes before it commits. It may write too, or throw. Gives those whose rules count. */
