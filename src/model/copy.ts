@@ -19,6 +19,7 @@ export function copy(original: ModelNode, patch: unknown = {}): object {
     const made = changes && copyWith(original, changes, admission)
     const [basis, node] = [original.extras?.basis, nodeOf(made)]
     if (basis && node) extrasOf(node).basis = basis
+    if (original.extras?.stored && node) extrasOf(node).stored = original.extras.stored
     scoping.copied?.(original, made)
     return made
   })
