@@ -7,9 +7,9 @@ import { parse } from 'yaml'
 import { Contract, stemOf } from './document.js'
 import type { Declaration } from './expressions.js'
 import { freeName, toPascalCase } from './names.js'
-import type { ContractOptions } from './options.js'
+import { whyUnsupported, type ContractOptions } from './options.js'
 import { SourceWriter } from './source.js'
-import { Translator, whyUnsupported } from './translator.js'
+import { Translator } from './translator.js'
 
 const HELP = `Usage: smart-model-runtime generate FILE [options]
 
@@ -45,6 +45,9 @@ const FLAGS = {
   defaults: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const
+
+/** `merge` reads `<<`. The default cap on aliases would refuse an anchor that is used 100 times. */
+const YAML = { schema: 'core', merge: true, maxAliasCount: 10_000, logLevel: 'error' } as const
 
 interface Streams {
   stdout: { write(text: string): unknown }
@@ -87,8 +90,8 @@ function run(args: string[], { stdout, stderr }: Streams): number {
     ?.flatMap((names) => names.split(','))
     .map((name) => name.trim())
     .filter(Boolean)
-  const source =
-    HEADER + new SourceWriter(translate(file, options, only), !out?.endsWith('js')).write()
+  const writer = new SourceWriter(!out?.endsWith('js'))
+  const source = HEADER + writer.write(translate(file, options, only))
 
   if (!out) stdout.write(source)
   // Git may have changed the line ends, which is no reason to fail a build.
@@ -114,7 +117,7 @@ function translate(file: string, options: ContractOptions, only?: string[]): Dec
   const { root } = contract
   const translator = new Translator(contract, options)
   const schemas = new Map(contract.schemas)
-  if (!contract.isOpenAPI && translator.saysSomething(root)) {
+  if (!contract.isOpenAPI && translator.expander.saysSomething(root)) {
     root.name = freeName(root.text('title') ?? toPascalCase(stemOf(file)), (name) =>
       schemas.has(name),
     )
@@ -137,7 +140,7 @@ function readDocument(file: string): unknown {
     return JSON.parse(text)
   } catch (jsonError) {
     try {
-      const value: unknown = parse(text, { merge: true, maxAliasCount: 10_000, logLevel: 'error' })
+      const value: unknown = parse(text, YAML)
       if (!file.endsWith('.json')) return value
     } catch (error) {
       // This one has a line and a column, for JSON too.

@@ -2,7 +2,7 @@ import { failure } from '../errors/error.js'
 import { escapeToken, parsePointer } from '../state/pointer.js'
 import { getOwn, isObject, isPlainObject } from '../utils/values.js'
 
-/** Reads a file that a `$ref` names. Throws if it cannot. */
+/** Reads a file that a `$ref` names. Throws an Error if it cannot. */
 export type Load = (url: URL) => { value: unknown; name: string }
 
 export const MAX_DEPTH = 200
@@ -10,8 +10,11 @@ export const MAX_DEPTH = 200
 /** These hold data, in which an `$id` or an `$anchor` means nothing. */
 const DATA_KEYWORDS = ['const', 'default', 'enum', 'example', 'examples']
 
+let nodeCount = 0
+
 /** A value in a document, and where it stands. There is one node for each place. */
 export class SchemaNode {
+  readonly id = nodeCount++
   /** The nearest node that has an address of its own, which `#/…` starts from. */
   readonly resource: SchemaNode
   readonly url: URL
@@ -28,7 +31,7 @@ export class SchemaNode {
   ) {
     const id = this.text('$id')
     const hasAddress = id !== undefined && !id.startsWith('#') && URL.canParse(id, url)
-    this.url = hasAddress ? withoutFragment(new URL(id, url)) : url
+    this.url = hasAddress ? new URL(id.split('#')[0] ?? '', url) : url
     this.resource = parent && !hasAddress ? parent.resource : this
     this.depth = parent ? parent.depth + 1 : 0
     if (this.depth > MAX_DEPTH) this.fail(`is nested more than ${MAX_DEPTH} levels deep`)
@@ -53,9 +56,7 @@ export class SchemaNode {
   }
 
   fail(problem: string): never {
-    const { pointer } = this
-    const fault = { code: 'schema', detail: `${pointer} ${problem}`, params: { pointer } }
-    throw failure(fault, 'Contract')
+    throw failure({ code: 'schema', detail: `${this.pointer} ${problem}` }, 'Contract')
   }
 }
 
@@ -111,11 +112,10 @@ export class Contract {
   }
 
   private register(name: string, node: SchemaNode): void {
-    // A schema that is kept in a file of its own goes by the name that the document lists it under.
-    const isInFile =
-      this.load && node.entries().length === 1 && /^[^#]/.test(node.text('$ref') ?? '')
-    const target = (isInFile && this.resolve(node.at('$ref'))) || node
-    const schema = target !== node && [...this.schemas.values()].includes(target) ? node : target
+    // A schema that is kept in a file of its own goes by the first name that it is listed under.
+    const isInFile = node.entries().length === 1 && /^[^#]/.test(node.text('$ref') ?? '')
+    const target = isInFile && this.load ? this.resolve(node.at('$ref')) : undefined
+    const schema = target && this.schemas.get(target.name ?? '') !== target ? target : node
     schema.name = name
     this.schemas.set(name, schema)
   }
@@ -127,7 +127,7 @@ export class Contract {
       const { value, name } = this.load(url)
       this.files.set(url.href, new SchemaNode(value, `${name}#`, url))
     } catch (error) {
-      from.fail(`cannot be read: ${error instanceof Error ? error.message : String(error)}`)
+      from.fail(`cannot be read: ${(error as Error).message}`)
     }
     this.addresses = undefined
     return this.files.get(url.href)
@@ -154,14 +154,14 @@ export class Contract {
   }
 }
 
+/** The same text for the same nodes, in any order. */
+export function keyOf(nodes: readonly SchemaNode[]): string {
+  return [...new Set(nodes.map(({ id }) => id))].sort().join()
+}
+
 /** The name of a file without its folder and its extensions. */
 export function stemOf(path: string): string {
   return decode(path.split(/[/\\]/).at(-1)?.split('.')[0] ?? '') || 'Model'
-}
-
-function withoutFragment(url: URL): URL {
-  url.hash = ''
-  return url
 }
 
 /** Many documents leave a `%` in a name as it is. */

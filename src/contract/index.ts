@@ -1,6 +1,6 @@
 import type { ModelClass } from '../inference/classes.js'
-import { build } from './build.js'
 import { Contract, type SchemaNode } from './document.js'
+import { build } from './expressions.js'
 import type { ContractOptions } from './options.js'
 import { Translator } from './translator.js'
 

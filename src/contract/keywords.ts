@@ -6,35 +6,25 @@ import { sameJSON, type RuleKeywords } from './rules.js'
 export const KINDS = ['object', 'array', 'string', 'integer', 'number', 'boolean', 'null'] as const
 export type Kind = (typeof KINDS)[number]
 
-/** The keywords that are the same in every dialect, once they have been checked. */
-interface Plain extends Pick<RuleKeywords, 'multipleOf' | 'uniqueItems' | 'dependentRequired'> {
-  minimum?: number
-  maximum?: number
-  exclusiveMinimum?: number
-  exclusiveMaximum?: number
-  minLength?: number
-  maxLength?: number
-  minItems?: number
-  maxItems?: number
-  minProperties?: number
-  maxProperties?: number
-  format?: string
-  required?: string[]
-  default?: unknown
-  deprecated?: unknown
-  readOnly?: unknown
-  writeOnly?: unknown
-}
+export type Bound =
+  | `${'min' | 'max'}${'imum' | 'Length' | 'Items' | 'Properties'}`
+  | `exclusive${'Minimum' | 'Maximum'}`
 
 /** What one schema says by itself, whatever its dialect, without what we cannot express. */
-export interface Keywords extends Plain, Pick<RuleKeywords, 'requiredAnyOf' | 'requiredOneOf'> {
+export interface Keywords extends Partial<Record<Bound, number>>, RuleKeywords {
   node: SchemaNode
   /** Whether it says anything of a value, apart from pointing at other schemas. */
   isConstraining: boolean
+  isAboutObjects: boolean
   kinds: readonly Kind[]
   isNullable: boolean
   values?: unknown[]
+  default?: unknown
+  readOnly?: unknown
+  writeOnly?: unknown
+  format?: string
   pattern?: RegExp
+  required?: string[]
   ref?: SchemaNode
   allOf: SchemaNode[]
   unions: SchemaNode[][]
@@ -49,40 +39,30 @@ export type Report = (node: SchemaNode, keyword: string) => void
 const isTexts = (value: unknown): value is string[] =>
   isArray(value) && value.every((item) => typeof item === 'string')
 const isType = (name: unknown): boolean => name === 'file' || KINDS.some((kind) => kind === name)
+const isFlag = (value: unknown): boolean => typeof value === 'boolean'
+const isCount = (value: unknown): boolean => Number.isInteger(value) && Number(value) >= 0
 
-const SYNTAX: [keywords: string, expected: string, isValid: (value: unknown) => boolean][] = [
-  ['type', `one or more of ${KINDS.join(', ')}`, (value) => [value].flat().every(isType)],
-  ['minimum maximum', 'a number', Number.isFinite],
-  [
-    'exclusiveMinimum exclusiveMaximum',
-    'a number',
-    (value) => Number.isFinite(value) || typeof value === 'boolean',
-  ],
-  ['multipleOf', 'a number above 0', (value) => Number.isFinite(value) && Number(value) > 0],
-  [
-    'minLength maxLength minItems maxItems minProperties maxProperties',
-    'a whole number, 0 or more',
-    (value) => Number.isInteger(value) && Number(value) >= 0,
-  ],
-  ['$ref pattern format', 'text', (value) => typeof value === 'string'],
-  ['uniqueItems nullable', 'true or false', (value) => typeof value === 'boolean'],
-  ['required', 'a list of property names', isTexts],
-  ['enum allOf anyOf oneOf', 'a list', isArray],
-  ['properties', 'an object', isPlainObject],
-  [
-    'dependentRequired',
-    'an object of lists of names',
-    (value) => isPlainObject(value) && Object.values(value).every(isTexts),
-  ],
+const SYNTAX: [keywords: RegExp, expected: string, isValid: (value: unknown) => boolean][] = [
+  [/^type$/, `one or more of ${KINDS.join(', ')}`, (value) => [value].flat().every(isType)],
+  [/^(?:min|max)imum$/, 'a number', Number.isFinite],
+  [/^exclusive(?:Min|Max)imum$/, 'a number', (value) => Number.isFinite(value) || isFlag(value)],
+  [/^multipleOf$/, 'a number above 0', (value) => Number.isFinite(value) && Number(value) > 0],
+  [/^(?:min|max)(?:Length|Items|Properties)$/, 'a whole number, 0 or more', isCount],
+  [/^(?:\$ref|pattern|format)$/, 'text', (value) => typeof value === 'string'],
+  [/^(?:uniqueItems|nullable)$/, 'true or false', isFlag],
+  [/^required$/, 'a list of property names', isTexts],
+  [/^(?:enum|allOf|anyOf|oneOf)$/, 'a list', isArray],
+  [/^properties$/, 'an object', isPlainObject],
 ]
-const CHECKS = new Map(
-  SYNTAX.flatMap(([keywords, ...check]) => keywords.split(' ').map((name) => [name, check])),
-)
 
-const CONSTRAINING =
-  /^(?:type|enum|const|not|(?:min|max)(?:imum|Length|Items|Properties)|exclusiveM..imum|multipleOf|pattern|format|items|uniqueItems|required|dependentRequired|properties|additionalProperties|propertyNames|discriminator)$/
+const ABOUT_OBJECTS =
+  /^(?:enum|const|required|properties|propertyNames|(?:additional|min|max)Properties)$/
+const ABOUT_OTHERS =
+  /^(?:type|not|(?:min|max)(?:imum|Length|Items)|exclusive(?:Min|Max)imum|multipleOf|pattern|format|items|uniqueItems|discriminator)$/
 const UNSUPPORTED =
-  /^(?:contains|dependencies|dependentSchemas|patternProperties|prefixItems|unevaluated(?:Items|Properties)|\$(?:dynamic|recursive)Ref)$/
+  /^(?:dependen(?:cies|tRequired|tSchemas)|patternProperties|prefixItems|unevaluated(?:Items|Properties)|\$(?:dynamic|recursive)Ref)$/
+/** What authors mean to count, even where the dialect ignores whatever stands beside a `$ref`. */
+const BESIDE_REF = /^(?:\$ref|nullable|x-nullable|readOnly|writeOnly|default)$/
 
 export function kindOfJSON(value: unknown): Kind {
   if (value === null) return 'null'
@@ -91,7 +71,7 @@ export function kindOfJSON(value: unknown): Kind {
   return KINDS.find((kind) => kind === typeof value) ?? 'object'
 }
 
-export function allowsAnything(schema: unknown): boolean {
+function allowsAnything(schema: unknown): boolean {
   return schema === true || (isPlainObject(schema) && Object.keys(schema).length === 0)
 }
 
@@ -100,72 +80,62 @@ export function readKeywords(node: SchemaNode, contract: Contract, report: Repor
   const has = (keyword: string): boolean => schema[keyword] !== undefined
   const subschema = (keyword: string): SchemaNode | undefined =>
     has(keyword) && !allowsAnything(schema[keyword]) ? node.at(keyword) : undefined
-  const subschemas = (keyword: string): SchemaNode[] =>
-    has(keyword)
-      ? node
-          .at(keyword)
-          .entries()
-          .map(([, member]) => member)
-      : []
+  const members = (keyword: string): SchemaNode[] =>
+    (has(keyword) ? node.at(keyword).entries() : []).map(([, member]) => member)
   const orReport = <T>(keyword: string, read: () => T | undefined): T | undefined =>
     has(keyword) ? (read() ?? void report(node, keyword)) : undefined
 
-  const isTuple = has('prefixItems') || isArray(schema.items)
-  for (const keyword of Object.keys(schema)) {
-    const isEmpty = keyword !== 'contains' && allowsAnything(schema[keyword])
-    if (UNSUPPORTED.test(keyword) && !isEmpty) report(node, keyword)
-  }
+  const keywords = Object.keys(schema)
+  for (const keyword of keywords)
+    if (UNSUPPORTED.test(keyword) && subschema(keyword)) report(node, keyword)
+  if (has('contains')) report(node, 'contains')
   if (isArray(schema.items)) report(node, 'items')
   if (has('if') && (has('then') || has('else'))) report(node, 'if')
 
   const excluded = orReport('not', () => readNot(schema.not))
-  const listed = schema.enum as unknown[] | undefined // It has been checked.
-  const values = has('const')
-    ? (listed ?? [schema.const]).filter((value) => sameJSON(value, schema.const))
-    : listed
+  const listed = (schema.enum ?? [schema.const]) as unknown[] // It has been checked.
+  const isConst = (value: unknown): boolean => !has('const') || sameJSON(value, schema.const)
   const [requiredAnyOf, requiredOneOf] = [schema.anyOf, schema.oneOf].map(readRequiredSets)
-  const plain = schema as Plain // It has been checked.
+  const unions = [requiredAnyOf ? [] : 'anyOf', requiredOneOf ? [] : 'oneOf'].flat().filter(has)
+  const isAboutObjects =
+    keywords.some((it) => ABOUT_OBJECTS.test(it)) || Boolean(requiredAnyOf ?? requiredOneOf)
+  const hasPatterns = subschema('patternProperties') !== undefined
   return {
-    ...plain,
-    ...readExclusive(schema),
-    ...(excluded?.hasEmptyText && { minLength: Math.max(plain.minLength ?? 0, 1) }),
+    ...schema,
+    ...readExclusive(schema, 'exclusiveMinimum', 'minimum'),
+    ...readExclusive(schema, 'exclusiveMaximum', 'maximum'),
+    ...(excluded?.hasEmptyText && !schema.minLength && { minLength: 1 }),
     node,
-    isConstraining:
-      Object.keys(schema).some((keyword) => CONSTRAINING.test(keyword)) ||
-      Boolean(requiredAnyOf ?? requiredOneOf),
+    isAboutObjects,
+    isConstraining: isAboutObjects || keywords.some((it) => ABOUT_OTHERS.test(it)),
     kinds: kindsOf(schema.type).filter((kind) => !excluded?.kinds.includes(kind)),
     isNullable: schema.nullable === true || schema['x-nullable'] === true,
-    values,
+    values: has('enum') || has('const') ? listed.filter(isConst) : undefined,
     pattern: orReport('pattern', () => readPattern(String(schema.pattern))),
     ref: orReport('$ref', () => contract.resolve(node.at('$ref'))),
-    allOf: subschemas('allOf'),
-    unions: [!requiredAnyOf && 'anyOf', !requiredOneOf && 'oneOf'].flatMap((keyword) =>
-      keyword && has(keyword) ? [subschemas(keyword)] : [],
-    ),
+    allOf: members('allOf'),
+    unions: unions.map(members),
     requiredAnyOf,
     requiredOneOf,
     // These two are about what a keyword that we leave out has not matched, so they go with it.
-    items: isTuple ? undefined : subschema('items'),
-    additionalProperties: subschema('patternProperties')
-      ? undefined
-      : subschema('additionalProperties'),
+    items: has('prefixItems') || isArray(schema.items) ? undefined : subschema('items'),
+    additionalProperties: hasPatterns ? undefined : subschema('additionalProperties'),
     properties: has('properties') ? new Map(node.at('properties').entries()) : undefined,
     propertyNames: subschema('propertyNames'),
   }
 }
 
+/** The keywords that count in the contract's dialect, once their syntax has been checked. */
 function ownKeywords(node: SchemaNode, contract: Contract): Data {
   const { value } = node
   if (typeof value === 'boolean') return value ? {} : { enum: [] }
   if (!isPlainObject(value)) return node.fail('must be a schema: an object, true or false')
   const isBare = contract.ignoresRefSiblings && value.$ref !== undefined
   const entries = Object.entries(value).filter(
-    ([keyword, given]) =>
-      given !== undefined &&
-      (!isBare || /^(?:\$ref|(?:x-)?nullable|\w+Only|default)$/.test(keyword)),
+    ([keyword, given]) => given !== undefined && (!isBare || BESIDE_REF.test(keyword)),
   )
   for (const [keyword, given] of entries) {
-    const [expected, isValid] = CHECKS.get(keyword) ?? []
+    const [, expected, isValid] = SYNTAX.find(([keywords]) => keywords.test(keyword)) ?? []
     if (isValid?.(given) === false) node.at(keyword).fail(`must be ${expected}`)
   }
   return Object.fromEntries(entries)
@@ -181,12 +151,9 @@ function kindsOf(type: unknown): Kind[] {
 }
 
 /** OpenAPI 3.0 and Swagger write an exclusive bound as a flag beside the inclusive one. */
-function readExclusive(schema: Data): Plain {
-  const read = (flag: string, bound: string): Data =>
-    typeof schema[flag] !== 'boolean'
-      ? {}
-      : { [flag]: undefined, ...(schema[flag] && { [flag]: schema[bound], [bound]: undefined }) }
-  return { ...read('exclusiveMinimum', 'minimum'), ...read('exclusiveMaximum', 'maximum') }
+function readExclusive(schema: Data, flag: Bound, bound: Bound): Data {
+  if (schema[flag] === true) return { [flag]: schema[bound], [bound]: undefined }
+  return schema[flag] === false ? { [flag]: undefined } : {}
 }
 
 /** What a `not` rules out, where that is whole types or the empty values. */

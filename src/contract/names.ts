@@ -15,9 +15,9 @@ export function freeName(name: string, isTaken: (name: string) => boolean): stri
 
 /** The field names for these JSON names, after those that a parent class has given. */
 export function nameFields(
-  properties: ReadonlySet<string>,
-  camelCase: boolean,
-  inherited: ReadonlyMap<string, string> = new Map(),
+  properties: string[],
+  camelCase?: boolean,
+  inherited?: ReadonlyMap<string, string>,
 ): Map<string, string> {
   const names = new Map(inherited)
   const taken = new Set(names.values())
@@ -27,7 +27,7 @@ export function nameFields(
     const name = freeName(
       isReserved(wanted) ? `${wanted.replace(/^~/, '')}_` : wanted,
       // A payload may use a field's own name, so that must not be another property's.
-      (name) => taken.has(name) || (name !== property && properties.has(name)),
+      (name) => taken.has(name) || (name !== property && properties.includes(name)),
     )
     names.set(property, name)
     taken.add(name)

@@ -34,3 +34,8 @@ export function checkOptions(options: object): void {
       throw misuse(`"${name}" must be ${allowed.join(' or ')}`, 'Contract')
   }
 }
+export function whyUnsupported(keyword: string): string {
+  if (keyword === '$ref') return 'points into another document, which is never fetched'
+  if (keyword === 'default') return 'does not meet its own schema'
+  return keyword === 'pattern' ? 'cannot be read by JavaScript' : 'cannot be expressed by a model'
+}

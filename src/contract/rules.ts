@@ -11,8 +11,6 @@ export interface RuleKeywords {
   enum?: readonly unknown[]
   minProperties?: number
   maxProperties?: number
-  /** For a property's JSON name, the others that must come with it. */
-  dependentRequired?: Readonly<Record<string, readonly string[]>>
   /** At least one of these groups of properties is there in full. */
   requiredAnyOf?: readonly (readonly string[])[]
   /** Exactly one of these groups of properties is there in full. */
@@ -32,10 +30,6 @@ const RULES: { [K in keyof RuleKeywords]-?: (given: NonNullable<RuleKeywords[K]>
   enum: (allowed) => (value) => !allowed.some((other) => sameJSON(value, other)),
   minProperties: (min) => (value) => namesIn(value).length < min,
   maxProperties: (max) => (value) => namesIn(value).length > max,
-  dependentRequired: (needs) => (value) =>
-    Object.entries(needs).some(
-      ([name, others]) => countMet([[name], [name, ...others]], value) === 1,
-    ),
   requiredAnyOf: (groups) => (value) => countMet(groups, value) === 0,
   requiredOneOf: (groups) => (value) => countMet(groups, value) !== 1,
   additionalProperties(type) {
@@ -52,13 +46,9 @@ const RULES: { [K in keyof RuleKeywords]-?: (given: NonNullable<RuleKeywords[K]>
  * Rules for the keywords of JSON Schema that no field option stands for, as generated source uses
  * them: `rule: keywordRules({ multipleOf: 5 })`. Each fails with the code `rule:` and its keyword.
  */
-export function keywordRules(
-  ...schemas: RuleKeywords[]
-): Record<string, (value: unknown) => boolean> {
+export function keywordRules(...schemas: RuleKeywords[]): Record<string, Rule> {
   const rules: Record<string, Rule> = {}
-  for (const [keyword, given] of schemas.flatMap((schema) =>
-    Object.entries<unknown>({ ...schema }),
-  )) {
+  for (const [keyword, given] of schemas.flatMap(Object.entries)) {
     // `Object.entries` forgets which value goes with which keyword.
     const [earlier, rule] = [rules[keyword], RULES[keyword as keyof RuleKeywords](given as never)]
     rules[keyword] = earlier ? (value) => earlier(value) || rule(value) : rule
@@ -67,16 +57,14 @@ export function keywordRules(
 }
 
 /** Reads JSON values as a type. Gives them as plain data by field names, if they all fit. */
-export function parserOf(type: unknown): (values: unknown[]) => unknown[] | undefined {
+export function parserOf(type: unknown): (items: unknown[]) => unknown[] | undefined {
   const List = SmartModel.create('List', { items: { type: [type], json: { name: 'items' } } })
-  return (items) => {
-    const { value } = List.$parse({ items }) as { value?: { $get(): { items: unknown[] } } } // It has that field.
-    return value?.$get().items
-  }
+  type Result = { value?: { $get(): { items: unknown[] } } }
+  return (items) => (List.$parse({ items }) as Result).value?.$get().items // It has that field.
 }
 
 export function toJSONData(value: unknown): unknown {
-  return JSON.parse(JSON.stringify(value, (_, inner: unknown) => withoutBigInt(inner)))
+  return JSON.parse(toCanonicalJSON(value))
 }
 
 export function sameJSON(a: unknown, b: unknown): boolean {
@@ -96,17 +84,12 @@ function toDecimal(value: unknown): { digits: bigint; exponent: number } {
   return { digits: BigInt(whole + fraction), exponent: Number(exponent) - fraction.length }
 }
 
-function withoutBigInt(value: unknown): unknown {
-  return typeof value === 'bigint' ? String(value) : value
-}
-
 /** The same text for equal values, whatever the order of their keys. */
 function toCanonicalJSON(value: unknown): string {
-  return JSON.stringify(value, (_, inner: unknown) =>
-    isPlainObject(inner)
-      ? Object.fromEntries(Object.entries(inner).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : withoutBigInt(inner),
-  )
+  return JSON.stringify(value, (_, inner: unknown) => {
+    if (!isPlainObject(inner)) return typeof inner === 'bigint' ? String(inner) : inner
+    return Object.fromEntries(Object.entries(inner).sort(([a], [b]) => (a < b ? -1 : 1)))
+  })
 }
 
 function namesIn(value: unknown): string[] {

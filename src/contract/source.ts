@@ -1,186 +1,146 @@
+import { Int } from '../field-types/index.js'
 import { isArray, isPlainObject, type Data } from '../utils/values.js'
-import { Call, Commented, Declaration, inOrder, Name, referencesIn } from './expressions.js'
+import { Call, Declaration, inOrder, NAMES, referencesIn } from './expressions.js'
 import { freeName, toPascalCase } from './names.js'
 
 const WIDTH = 100
 const IDENTIFIER = /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u
-const RESERVED = new Set(
-  `any arguments as asserts await bigint boolean break case catch class const continue debugger default delete do
-  else enum eval export exports extends false finally for function globalThis if implements import in infer
-  instanceof interface intrinsic keyof let never new null number object package private protected public
-  readonly require return static string super switch symbol this throw true try typeof undefined unique unknown
-  var void while with yield Infinity NaN SmartModel`.split(/\s+/),
-)
+const RESERVED = `any arguments as asserts await bigint boolean break case catch class const
+  continue debugger default delete do else enum eval export exports extends false finally for
+  function globalThis if implements import in infer instanceof interface intrinsic keyof let never
+  new null number object package private protected public readonly require return static string
+  super switch symbol this throw true try typeof undefined unique unknown var void while with yield
+  Infinity NaN SmartModel`.split(/\s+/)
 const GLOBALS = ['Array', 'BigInt', 'Boolean', 'Date', 'Number', 'Object', 'RegExp', 'String']
-const TYPE_TEXTS: Record<string, string> = {
-  Array: 'unknown[]',
-  BigInt: 'bigint',
-  Boolean: 'boolean',
-  Int: 'number',
-  Number: 'number',
-  Object: '{ [key: string]: unknown }',
-}
+
+/** Where text in single quotes differs from JSON's. */
+const ESCAPES: Record<string, string> = { '\\"': '"', "'": "\\'" }
+
+/** The other ready-made types are text. */
+const TYPE_TEXTS = new Map<unknown, string>([
+  [Array, 'unknown[]'],
+  [BigInt, 'bigint'],
+  [Boolean, 'boolean'],
+  [Int, 'number'],
+  [Number, 'number'],
+  [Object, '{ [key: string]: unknown }'],
+])
 
 /** Prints declarations as a module, in TypeScript or JavaScript. */
 export class SourceWriter {
-  private readonly bodies: Map<Declaration, unknown>
   private readonly identifiers = new Map<Declaration, string>()
   private readonly taken = new Set(RESERVED)
+  private readonly written = new Set<Declaration>()
   /** The local name of each import. */
   private readonly imports = new Map<string, string>()
 
-  constructor(
-    roots: readonly Declaration[],
-    private readonly isTyped: boolean,
-  ) {
-    this.bodies = inOrder(roots)
+  constructor(private readonly isTyped: boolean) {}
+
+  write(roots: Declaration[]): string {
+    const all = [...inOrder(roots)]
+    const isUsable = (it: Declaration): boolean =>
+      IDENTIFIER.test(it.name) && !RESERVED.includes(it.name)
     // Names that can stay as they are go first, so that no made-up name takes their place.
-    const isUsable = ({ name }: Declaration): boolean =>
-      IDENTIFIER.test(name) && !RESERVED.has(name)
-    for (const declaration of new Set([
-      ...roots.filter(isUsable),
-      ...roots,
-      ...this.bodies.keys(),
-    ])) {
-      const { name } = declaration
-      const wanted = isUsable(declaration)
-        ? name
-        : toPascalCase(name).replace(/^(?!\p{ID_Start})/u, 'Model')
-      this.identifiers.set(declaration, this.claim(wanted))
+    for (const it of new Set([...roots.filter(isUsable), ...roots, ...all])) {
+      const respelt = toPascalCase(it.name).replace(/^(?!\p{ID_Start})/u, 'Model')
+      this.identifiers.set(it, this.claim(isUsable(it) ? it.name : respelt))
     }
+    const statements = all.map((declaration) => this.statement(declaration))
+    return `${[this.importLines(), ...statements].join('\n\n')}\n`
   }
 
-  write(): string {
-    const statements = [...this.bodies].map(([declaration, body]) =>
-      this.statement(declaration, body),
-    )
-    return `${[this.importLines(), ...statements].filter(Boolean).join('\n\n')}\n`
-  }
-
-  private statement(declaration: Declaration, body: unknown): string {
-    const name = this.print(declaration)
+  private statement(declaration: Declaration): string {
+    const { body, base } = declaration
+    const name = this.identifiers.get(declaration)
     // TypeScript cannot infer a type that contains itself with no class in between.
-    const annotation =
-      this.isTyped && containsItself(declaration)
-        ? `: ${this.use('Type')}<${name}, unknown, unknown>`
-        : ''
+    const needsType = this.isTyped && containsItself(declaration)
+    const annotation = needsType ? `: ${this.use('Type')}<${name}, unknown, unknown>` : ''
     const head = `export const ${name}${annotation} = `
-    const lines = [comment(declaration.comment, '') + head + this.print(body, '', head.length)]
-    if (this.isTyped && isClass(declaration))
-      lines.push(`export type ${name} = ${this.use('Infer')}<typeof ${name}>`)
-    else if (this.isTyped) {
-      const line = `export type ${name} = ${this.typeTexts(declaration.body).join(' | ')}`
-      lines.push(
-        line.length <= WIDTH
-          ? line
-          : [`export type ${name} =`, ...this.typeTexts(declaration.body)].join('\n  | '),
-      )
-    }
-    return lines.join('\n')
+    const value = body instanceof Call ? this.call(body, '', head.length, base) : this.print(body)
+    this.written.add(declaration)
+    const text = comment(declaration.comment, '') + head + value
+    if (!this.isTyped) return text
+
+    const members = isType(declaration)
+      ? this.types(body)
+      : [`${this.use('Infer')}<typeof ${name}>`]
+    const line = `export type ${name} = ${members.join(' | ')}`
+    const lines = [`export type ${name} =`, ...members].join('\n  | ')
+    return `${text}\n${line.length > WIDTH && members.length > 1 ? lines : line}`
   }
 
   /** `used` counts the other characters on the expression's line. */
-  private print(expression: unknown, indent = '', used = -Infinity): string {
-    if (expression instanceof Declaration) return this.identifiers.get(expression) ?? ''
-    if (expression instanceof Name) return this.use(expression.name)
-    if (expression instanceof Call) return this.call(expression, indent, used)
+  private print(
+    value: unknown,
+    indent = '',
+    used = -Infinity,
+    comments?: Call['comments'],
+  ): string {
+    if (value instanceof Call) return this.call(value, indent, used)
+    if (value instanceof Declaration) {
+      const name = this.identifiers.get(value) ?? ''
+      return this.written.has(value) ? name : `${this.use('lazy')}(() => ${name})`
+    }
+    const name = NAMES.get(value)
+    if (name) return this.use(name)
     // TypeScript checks a literal by the rules of the flag `u`.
-    if (expression instanceof RegExp)
-      return expression.unicode
-        ? String(expression)
-        : `new ${this.use('RegExp')}(${quote(expression.source)})`
-    if (isArray(expression))
-      return this.list(
-        '[',
-        expression.map((item) => ['', item]),
-        ']',
-        indent,
-        used,
-      )
-    if (isPlainObject(expression))
-      return this.list(
-        '{',
-        Object.entries(expression).map(([key, value]) => [`${toKey(key)}: `, value]),
-        '}',
-        indent,
-        used,
-      )
-    return typeof expression === 'string' ? quote(expression) : String(expression)
+    if (value instanceof RegExp && !value.unicode)
+      return `new ${this.use('RegExp')}(${quote(value.source)})`
+    if (!isArray(value) && !isPlainObject(value))
+      return typeof value === 'string' ? quote(value) : String(value)
+
+    const entries = Object.entries(value)
+    const label = (key: string): string => (isArray(value) ? '' : `${toKey(key)}: `)
+    const [open, close] = isArray(value) ? ['[', ']'] : ['{ ', ' }']
+    if (entries.length === 0) return open.trim() + close.trim()
+    const line = open + entries.map(([key, it]) => label(key) + this.print(it)).join(', ') + close
+    // A schema's fields always get a line each.
+    if (!comments && used + line.length <= WIDTH) return line
+    const inner = `${indent}  `
+    const lines = entries.map(([key, item]) => {
+      const start = inner + label(key)
+      return `${comment(comments?.[key], inner)}${start}${this.print(item, inner, start.length + 1)},\n`
+    })
+    return `${open.trim()}\n${lines.join('')}${indent}${close.trim()}`
   }
 
-  private call({ callee, args }: Call, indent: string, used: number): string {
-    const [parent, ...rest] = args
-    const name =
-      callee === '$extend'
-        ? `${this.print(parent)}.$extend`
-        : callee === 'create'
-          ? `${this.use('SmartModel')}.create`
-          : this.use(callee)
-    let text = `${name}(${callee === 'lazy' ? '() => ' : ''}`
-    for (const [index, argument] of (callee === '$extend' ? rest : args).entries()) {
+  private call(call: Call, indent: string, used: number, base?: Declaration): string {
+    const create = base ? `${this.print(base)}.$extend` : 'SmartModel.create'
+    let text = `${call.callee === 'create' ? create : this.use(call.callee)}(`
+    for (const [index, argument] of call.args.entries()) {
       if (index > 0) text += ', '
       const lastBreak = text.lastIndexOf('\n')
-      text += this.print(argument, indent, (lastBreak < 0 ? used : 0) + text.length - lastBreak)
+      const column = (lastBreak < 0 ? used : 0) + text.length - lastBreak
+      text += this.print(argument, indent, column, index === 1 ? call.comments : undefined)
     }
     return `${text})`
   }
 
-  /** On one line if that fits, and otherwise one item a line. A schema's fields always get a line each. */
-  private list(
-    open: string,
-    items: [label: string, value: unknown][],
-    close: string,
-    indent: string,
-    used: number,
-  ): string {
-    if (items.length === 0) return open + close
-    if (!items.some(([, value]) => value instanceof Commented)) {
-      const space = open === '{' ? ' ' : ''
-      const line =
-        open +
-        space +
-        items.map(([label, value]) => label + this.print(value)).join(', ') +
-        space +
-        close
-      if (used + line.length <= WIDTH) return line
-    }
-    const inner = `${indent}  `
-    const lines = items.map(([label, item]) => {
-      const [value, text] = item instanceof Commented ? [item.value, item.comment] : [item, '']
-      return `${comment(text, inner)}${inner}${label}${this.print(value, inner, inner.length + label.length + 1)},\n`
-    })
-    return `${open}\n${lines.join('')}${indent}${close}`
-  }
-
-  /** The members of the TypeScript type for what a field of this type holds. */
-  private typeTexts(type: unknown): string[] {
-    if (type instanceof Declaration || type === null) return [this.print(type)]
-    if (type instanceof Name)
-      return [type.name === 'Date' ? this.use('Date') : (TYPE_TEXTS[type.name] ?? 'string')]
-    if (isArray(type) && type.length > 1)
-      return [...new Set(type.flatMap((member) => this.typeTexts(member)))]
-    const union = (inner: unknown): string => this.typeTexts(inner).join(' | ')
-    if (isArray(type))
-      return [/ [|&] /.test(union(type[0])) ? `(${union(type[0])})[]` : `${union(type[0])}[]`]
+  /** The members of the TypeScript union for what a field of this type holds. */
+  private types(type: unknown): string[] {
+    const union = (inner: unknown): string => this.types(inner).join(' | ')
+    if (type instanceof Declaration) return [this.identifiers.get(type) ?? '']
+    if (type === null || type === Date) return [this.print(type)]
+    if (NAMES.has(type)) return [TYPE_TEXTS.get(type) ?? 'string']
+    if (isArray(type) && type.length > 1) return [...new Set(type.flatMap((it) => this.types(it)))]
+    if (isArray(type)) return [`${union(type[0]).replace(/^(?=.* \| ).*/, '($&)')}[]`]
     if (!(type instanceof Call)) return ['unknown']
 
-    const [first, second] = type.args
+    // The second is a map's key type, a variant's members, or the options of `defineType`.
+    const [first, second] = type.args as [unknown, Data]
     if (type.callee === 'mapOf')
       return [`{ [key: string]: ${union(first)}${second ? ' | undefined' : ''} }`]
-    const options = second as Data // The members of a `variant`, or the options of a `defineType`.
-    if (type.callee === 'variant')
-      return Object.entries(options).map(
-        ([tag, member]) =>
-          `(${union(member)} & { readonly ${toKey(String(first))}: ${quote(tag)} })`,
-      )
-    if (!isArray(options.oneOf)) return this.typeTexts(options.type)
-    return options.oneOf.length > 0 ? options.oneOf.map((value) => this.print(value)) : ['never']
+    const tagged = ([tag, member]: [string, unknown]): string =>
+      `(${union(member)} & { readonly ${toKey(String(first))}: ${quote(tag)} })`
+    if (type.callee === 'variant') return Object.entries(second).map(tagged)
+    if (!isArray(second.oneOf)) return this.types(second.type)
+    return second.oneOf.length > 0 ? second.oneOf.map((value) => this.print(value)) : ['never']
   }
 
   /** How the module names a global or an import, whose own name a schema may have taken. */
   private use(name: string): string {
     if (GLOBALS.includes(name)) return this.taken.has(name) ? `globalThis.${name}` : name
-    const local = this.imports.get(name) ?? (name === 'SmartModel' ? name : this.claim(name))
+    const local = this.imports.get(name) ?? this.claim(name)
     this.imports.set(name, local)
     return local
   }
@@ -192,48 +152,39 @@ export class SourceWriter {
   }
 
   private importLines(): string {
-    const line = (from: string, isFrom: (name: string) => boolean, main = ''): string => {
-      const names = [...this.imports]
-        .filter(([name]) => isFrom(name))
-        .sort(([a], [b]) => (a.toLowerCase() < b.toLowerCase() ? -1 : 1))
-        .map(
-          ([name, local]) =>
-            `${name === 'Infer' || name === 'Type' ? 'type ' : ''}${name}${local === name ? '' : ` as ${local}`}`,
-        )
-      const clause = [main, names.length > 0 && `{ ${names.join(', ')} }`]
-        .filter(Boolean)
-        .join(', ')
-      return clause && `import ${clause} from '${from}'`
-    }
-    return [
-      line(
-        'smart-model-runtime',
-        (name) => name !== 'keywordRules' && name !== 'SmartModel',
-        this.imports.get('SmartModel'),
-      ),
-      line('smart-model-runtime/contract', (name) => name === 'keywordRules'),
-    ]
-      .filter(Boolean)
-      .join('\n')
+    const names = [...this.imports]
+      .map(([name, local]) => (local === name ? name : `${name} as ${local}`))
+      .map((name) => name.replace(/^(?:Infer|Type)\b/, 'type $&'))
+      .sort()
+    const rules = names.find((name) => name.startsWith('keywordRules'))
+    const others = names.filter((name) => name !== rules).join(', ')
+    const hasClass = [...this.written].some((it) => !isType(it))
+    const clause = [hasClass && 'SmartModel', others && `{ ${others} }`].filter(Boolean).join(', ')
+    const main = `import ${clause} from 'smart-model-runtime'`
+    return rules ? `${main}\nimport { ${rules} } from 'smart-model-runtime/contract'` : main
   }
 }
 
-function isClass({ body }: Declaration): boolean {
-  return !(body instanceof Call && body.callee === 'defineType')
+function isType({ body }: Declaration): boolean {
+  return body instanceof Call && body.callee === 'defineType'
 }
 
 function containsItself(declaration: Declaration): boolean {
-  const reached = new Set(isClass(declaration) ? [] : referencesIn(declaration.body))
-  for (const next of reached)
-    if (!isClass(next)) for (const it of referencesIn(next.body)) reached.add(it)
+  const inside = (it: Declaration): Declaration[] => (isType(it) ? referencesIn(it.body) : [])
+  const reached = new Set(inside(declaration))
+  for (const next of reached) for (const it of inside(next)) reached.add(it)
   return reached.has(declaration)
 }
 
 function quote(text: string): string {
-  const escaped = JSON.stringify(text)
+  const inner = JSON.stringify(text)
     .slice(1, -1)
-    .replace(/\\.|'/g, (it) => (it === '\\"' ? '"' : it === "'" ? "\\'" : it))
-  return `'${escaped.replace(/[\u2028\u2029]/g, (it) => `\\u${it.charCodeAt(0).toString(16)}`)}'`
+    .replace(/[\u2028\u2029]/g, toUnicodeEscape)
+  return `'${inner.replace(/\\.|'/g, (it) => ESCAPES[it] ?? it)}'`
+}
+
+function toUnicodeEscape(character: string): string {
+  return `\\u${character.charCodeAt(0).toString(16)}`
 }
 
 function toKey(key: string): string {
@@ -242,11 +193,10 @@ function toKey(key: string): string {
   return IDENTIFIER.test(key) ? key : quote(key)
 }
 
-function comment(text: string, indent: string): string {
+function comment(text: string | undefined, indent: string): string {
   if (!text) return ''
-  const lines = text.replaceAll('*/', '*\\/').split('\n')
+  const lines = text.replaceAll('*/', '*\\/').split(/\r\n|[\n\r\u2028\u2029]/)
   if (lines.length === 1) return `${indent}/** ${lines[0]} */\n`
-  return ['/**', ...lines.map((line) => ` * ${line}`.trimEnd()), ' */']
-    .map((line) => `${indent}${line}\n`)
-    .join('')
+  const block = ['/**', ...lines.map((line) => ` * ${line}`.trimEnd()), ' */']
+  return block.map((line) => `${indent}${line}\n`).join('')
 }
