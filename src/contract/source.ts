@@ -30,9 +30,12 @@ const TYPE_TEXTS = new Map<unknown, string>([
 export class SourceWriter {
   private readonly identifiers = new Map<Declaration, string>()
   private readonly taken = new Set(RESERVED)
-  private readonly written = new Set<Declaration>()
+  /** For each declaration that has been written, the later ones that it led to then. */
+  private readonly written = new Map<Declaration, Declaration[]>()
   /** The local name of each import. */
   private readonly imports = new Map<string, string>()
+
+  private isDeferred = false
 
   constructor(private readonly isTyped: boolean) {}
 
@@ -52,12 +55,15 @@ export class SourceWriter {
   private statement(declaration: Declaration): string {
     const { body, base } = declaration
     const name = this.identifiers.get(declaration)
-    // TypeScript cannot infer a type that contains itself with no class in between.
-    const needsType = this.isTyped && containsItself(declaration)
-    const annotation = needsType ? `: ${this.use('Type')}<${name}, unknown, unknown>` : ''
-    const head = `export const ${name}${annotation} = `
-    const value = body instanceof Call ? this.call(body, '', head.length, base) : this.print(body)
-    this.written.add(declaration)
+    const head = `export const ${name} = `
+    let value = this.identifiers.get(base ?? declaration)
+    if (body instanceof Call)
+      value = this.isOnCycle(body)
+        ? this.deferred(body, '', name)
+        : this.call(body, '', head.length, base)
+    this.written.set(declaration, [
+      ...new Set(referencesIn([base, body]).flatMap((it) => this.awaited(it))),
+    ])
     const text = comment(declaration.comment, '') + head + value
     if (!this.isTyped) return text
 
@@ -76,10 +82,13 @@ export class SourceWriter {
     used = -Infinity,
     comments?: Call['comments'],
   ): string {
+    if (value instanceof Call && this.isOnCycle(value)) return this.deferred(value, indent)
     if (value instanceof Call) return this.call(value, indent, used)
     if (value instanceof Declaration) {
       const name = this.identifiers.get(value) ?? ''
-      return this.written.has(value) ? name : `${this.use('lazy')}(() => ${name})`
+      return this.isDeferred || this.written.has(value)
+        ? name
+        : `${this.use('lazy')}(() => ${name})`
     }
     const name = NAMES.get(value)
     if (name) return this.use(name)
@@ -116,22 +125,46 @@ export class SourceWriter {
     return `${text})`
   }
 
+  /** The declarations that this one leads to, and that are still to be written. */
+  private awaited(declaration: Declaration): Declaration[] {
+    const reached = new Set([declaration])
+    for (const next of reached) for (const it of this.written.get(next) ?? []) reached.add(it)
+    return [...reached].filter((it) => !this.written.has(it))
+  }
+
+  /** TypeScript looks into the arguments of a type's function at once, which a cycle makes too early. */
+  private isOnCycle({ callee, args }: Call): boolean {
+    if (this.isDeferred || callee === 'create' || callee === 'keywordRules') return false
+    return referencesIn(args).some((it) => this.awaited(it).length > 0)
+  }
+
+  private deferred(call: Call, indent: string, held = this.union(call)): string {
+    const type = this.isTyped && `${this.use('Type')}<${held}, unknown, unknown>`
+    this.isDeferred = true
+    const body = this.call(call, `${indent}  `, indent.length + 2)
+    this.isDeferred = false
+    return `${this.use('lazy')}(()${type ? `: ${type}` : ''} =>\n${indent}  ${body})`
+  }
+
+  private union(type: unknown): string {
+    return this.types(type).join(' | ')
+  }
+
   /** The members of the TypeScript union for what a field of this type holds. */
   private types(type: unknown): string[] {
-    const union = (inner: unknown): string => this.types(inner).join(' | ')
     if (type instanceof Declaration) return [this.identifiers.get(type) ?? '']
     if (type === null || type === Date) return [this.print(type)]
     if (NAMES.has(type)) return [TYPE_TEXTS.get(type) ?? 'string']
     if (isArray(type) && type.length > 1) return [...new Set(type.flatMap((it) => this.types(it)))]
-    if (isArray(type)) return [`${union(type[0]).replace(/^(?=.* \| ).*/, '($&)')}[]`]
+    if (isArray(type)) return [`${this.union(type[0]).replace(/^(?=.* \| ).*/, '($&)')}[]`]
     if (!(type instanceof Call)) return ['unknown']
 
     // The second is a map's key type, a variant's members, or the options of `defineType`.
     const [first, second] = type.args as [unknown, Data]
     if (type.callee === 'mapOf')
-      return [`{ [key: string]: ${union(first)}${second ? ' | undefined' : ''} }`]
+      return [`{ [key: string]: ${this.union(first)}${second ? ' | undefined' : ''} }`]
     const tagged = ([tag, member]: [string, unknown]): string =>
-      `(${union(member)} & { readonly ${toKey(String(first))}: ${quote(tag)} })`
+      `(${this.union(member)} & { readonly ${toKey(String(first))}: ${quote(tag)} })`
     if (type.callee === 'variant') return Object.entries(second).map(tagged)
     if (!isArray(second.oneOf)) return this.types(second.type)
     return second.oneOf.length > 0 ? second.oneOf.map((value) => this.print(value)) : ['never']
@@ -153,12 +186,12 @@ export class SourceWriter {
 
   private importLines(): string {
     const names = [...this.imports]
+      .sort(([a], [b]) => (a.toLowerCase() < b.toLowerCase() ? -1 : 1))
       .map(([name, local]) => (local === name ? name : `${name} as ${local}`))
       .map((name) => name.replace(/^(?:Infer|Type)\b/, 'type $&'))
-      .sort()
     const rules = names.find((name) => name.startsWith('keywordRules'))
     const others = names.filter((name) => name !== rules).join(', ')
-    const hasClass = [...this.written].some((it) => !isType(it))
+    const hasClass = [...this.written.keys()].some((it) => !isType(it))
     const clause = [hasClass && 'SmartModel', others && `{ ${others} }`].filter(Boolean).join(', ')
     const main = `import ${clause} from 'smart-model-runtime'`
     return rules ? `${main}\nimport { ${rules} } from 'smart-model-runtime/contract'` : main
@@ -167,13 +200,6 @@ export class SourceWriter {
 
 function isType({ body }: Declaration): boolean {
   return body instanceof Call && body.callee === 'defineType'
-}
-
-function containsItself(declaration: Declaration): boolean {
-  const inside = (it: Declaration): Declaration[] => (isType(it) ? referencesIn(it.body) : [])
-  const reached = new Set(inside(declaration))
-  for (const next of reached) for (const it of inside(next)) reached.add(it)
-  return reached.has(declaration)
 }
 
 function quote(text: string): string {
