@@ -97,9 +97,11 @@ export class Classes {
     const isOneWay = Object.keys(meta).length > 0
     // In OpenAPI, such a property is required in one direction only, and a model serves both.
     const isLifted = isOneWay && expander.contract.isOpenAPI
-    const isRequired = !isLifted && parts.some(({ required }) => required?.includes(property))
+    const isOptional = !parts.some(({ required }) => required?.includes(property))
+    const isRequired = !isOptional && !isLifted
 
-    const isNullable = alternatives.some((it) => allows(it, null))
+    const isNullable =
+      Boolean(isOptional && options.optionalNull) || alternatives.some((it) => allows(it, null))
     const texts = alternatives.filter((it) => !hasFormat(it, options))
     const takesEmpty = texts.some((it) => allows(it, ''))
     const isFreeText = texts.some(({ kinds, values }) => kinds.includes('string') && !values)

@@ -4,9 +4,9 @@ import { dirname, relative, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { parseArgs } from 'node:util'
 import { parse } from 'yaml'
-import { Contract, stemOf } from './document.js'
+import { Contract, nameOfFile } from './document.js'
 import type { Declaration } from './expressions.js'
-import { freeName, toPascalCase } from './names.js'
+import { freeName } from './names.js'
 import { whyUnsupported, type ContractOptions } from './options.js'
 import { SourceWriter } from './source.js'
 import { Translator } from './translator.js'
@@ -25,6 +25,7 @@ Writes the schemas of an OpenAPI, Swagger or JSON Schema file, in JSON or YAML, 
   --dates text      Hold a date-time as text, in place of a Date
   --int64 bigint    Hold an int64 as a bigint
   --defaults        Fill in default values
+  --optional-null   Let every optional property be null
   -h, --help        Show this text
 
 A keyword that models cannot express is printed, and left unchecked. An error exits with 2.
@@ -43,6 +44,7 @@ const FLAGS = {
   dates: { type: 'string' },
   int64: { type: 'string' },
   defaults: { type: 'boolean' },
+  'optional-null': { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const
 
@@ -83,6 +85,7 @@ function run(args: string[], { stdout, stderr }: Streams): number {
     dates: flags.dates,
     int64: flags.int64,
     defaults: flags.defaults,
+    optionalNull: flags['optional-null'],
     onUnsupported: (pointer, keyword) =>
       void stderr.write(`warning: ${pointer} ${whyUnsupported(keyword)}, and is left out\n`),
   } as ContractOptions // The translator checks the values.
@@ -118,9 +121,7 @@ function translate(file: string, options: ContractOptions, only?: string[]): Dec
   const translator = new Translator(contract, options)
   const schemas = new Map(contract.schemas)
   if (!contract.isOpenAPI && translator.expander.saysSomething(root)) {
-    root.name = freeName(root.text('title') ?? toPascalCase(stemOf(file)), (name) =>
-      schemas.has(name),
-    )
+    root.name = freeName(root.text('title') ?? nameOfFile(file), (name) => schemas.has(name))
     schemas.set(root.name, root)
   }
   if (schemas.size === 0)
@@ -136,17 +137,14 @@ function translate(file: string, options: ContractOptions, only?: string[]): Dec
 function readDocument(file: string): unknown {
   const text = readText(file)
   try {
-    // Much faster than reading it as YAML.
-    return JSON.parse(text)
-  } catch (jsonError) {
-    try {
-      const value: unknown = parse(text, YAML)
-      if (!file.endsWith('.json')) return value
-    } catch (error) {
-      // This one has a line and a column, for JSON too.
-      throw new Error(`${file}: ${messageOf(error)}`, { cause: error })
-    }
-    throw new Error(`${file}: ${messageOf(jsonError)}`, { cause: jsonError })
+    // YAML would take JSON too, but slowly.
+    return /\.json$/i.test(file) ? JSON.parse(text) : parse(text, YAML)
+  } catch (cause) {
+    const toLine = (_: string, offset: string): string =>
+      `at line ${text.slice(0, Number(offset)).split('\n').length}`
+    throw new Error(`${file}: ${messageOf(cause).replace(/at position (\d+).*/, toLine)}`, {
+      cause,
+    })
   }
 }
 

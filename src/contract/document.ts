@@ -1,6 +1,7 @@
 import { failure } from '../errors/error.js'
 import { escapeToken, parsePointer } from '../state/pointer.js'
 import { getOwn, isObject, isPlainObject } from '../utils/values.js'
+import { toPascalCase } from './names.js'
 
 /** Reads a file that a `$ref` names. Throws an Error if it cannot. */
 export type Load = (url: URL) => { value: unknown; name: string }
@@ -107,7 +108,7 @@ export class Contract {
       ? tokens.reduce((parent, token) => parent.at(token), resource)
       : this.findByAddress(`${resource.url.href}#${fragment}`)
     if (target?.value === undefined) return node.fail(`points at ${ref}, which does not exist`)
-    target.name ??= tokens?.at(-1) ?? (fragment || (target.text('title') ?? stemOf(address)))
+    target.name ??= tokens?.at(-1) ?? (fragment || (target.text('title') ?? nameOfFile(address)))
     return target
   }
 
@@ -159,9 +160,9 @@ export function keyOf(nodes: readonly SchemaNode[]): string {
   return [...new Set(nodes.map(({ id }) => id))].sort().join()
 }
 
-/** The name of a file without its folder and its extensions. */
-export function stemOf(path: string): string {
-  return decode(path.split(/[/\\]/).at(-1)?.split('.')[0] ?? '') || 'Model'
+/** `models/new-pet.schema.json` holds `NewPet`. */
+export function nameOfFile(path: string): string {
+  return toPascalCase(decode(path.split(/[/\\]/).at(-1)?.split('.')[0] ?? '')) || 'Model'
 }
 
 /** Many documents leave a `%` in a name as it is. */

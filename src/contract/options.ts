@@ -12,6 +12,8 @@ export interface ContractOptions {
   int64?: 'number' | 'bigint'
   /** Fills in each `default`, which otherwise is only an annotation. */
   defaults?: boolean
+  /** Lets every optional property be `null`, for a server that sends that without saying so. */
+  optionalNull?: boolean
   /** Hears of each keyword that a model cannot express. It is then left unchecked, and is no error. */
   onUnsupported?: (pointer: string, keyword: string) => void
 }
@@ -23,6 +25,7 @@ const ALLOWED = new Map<string, unknown[]>([
   ['dates', ['date', 'text']],
   ['int64', ['number', 'bigint']],
   ['defaults', [true, false]],
+  ['optionalNull', [true, false]],
   ['onUnsupported', ['<function>']],
 ])
 

@@ -1,3 +1,4 @@
+import { misuse } from '../errors/error.js'
 import { findModel, SmartModel } from '../internal.js'
 import { isArray, isObject, isPlainObject, type Data } from '../utils/values.js'
 
@@ -46,14 +47,18 @@ const RULES: { [K in keyof RuleKeywords]-?: (given: NonNullable<RuleKeywords[K]>
  * Rules for the keywords of JSON Schema that no field option stands for, as generated source uses
  * them: `rule: keywordRules({ multipleOf: 5 })`. Each fails with the code `rule:` and its keyword.
  */
-export function keywordRules(...schemas: RuleKeywords[]): Record<string, Rule> {
+export function keywordRules<const All extends RuleKeywords[]>(
+  ...schemas: All
+): Record<string, never> {
   const rules: Record<string, Rule> = {}
   for (const [keyword, given] of schemas.flatMap(Object.entries)) {
+    if (!Object.hasOwn(RULES, keyword)) throw misuse(`has no rule for "${keyword}"`, 'Contract')
     // `Object.entries` forgets which value goes with which keyword.
     const [earlier, rule] = [rules[keyword], RULES[keyword as keyof RuleKeywords](given as never)]
     rules[keyword] = earlier ? (value) => earlier(value) || rule(value) : rule
   }
-  return rules
+  // TypeScript would compare a parameter with the field's type, which a recursive model has not got yet.
+  return rules as Record<string, never>
 }
 
 /** Reads JSON values as a type. Gives them as plain data by field names, if they all fit. */

@@ -91,3 +91,58 @@ export const documents = fc
     const required = isRequired ? ['value'] : []
     return { type: 'object', properties: { value }, required, $defs: { Other } }
   })
+
+export const HOSTILE = `'"\`\\ */ \${globalThis.injected = 1} \n@ts-expect-error\u2028 globalThis.injected = 1 /*`
+
+/** Names that source cannot use as they are, and text that would break out of its quotes. */
+export const awkward = {
+  openapi: '3.1.0',
+  components: {
+    schemas: {
+      Date: {
+        description: HOSTILE,
+        properties: {
+          [HOSTILE]: { description: HOSTILE, enum: [HOSTILE] },
+          strict: { type: 'string', pattern: "^/\n'[/]\u2028" },
+          loose: { type: 'string', pattern: "^a\\_/'?" },
+          at: { type: 'string', format: 'date-time' },
+          email: { type: 'string', format: 'email' },
+          data: { type: 'object', default: JSON.parse('{"__proto__":1}') },
+        },
+      },
+      Email: { type: 'array', items: { type: ['string', 'number'], format: 'date-time' } },
+      class: { type: 'object', propertyNames: { enum: ['a'] } },
+      'new-pet': { type: 'array' },
+      NewPet: { type: ['object', 'integer'] },
+      '1st': false,
+      SmartModel: {},
+      Infer: { properties: {} },
+      [HOSTILE]: { enum: [HOSTILE, 1, null] },
+    },
+  },
+}
+
+const to = (target) => ({ $ref: `#/components/schemas/${target}` })
+const listOf = (items) => ({ type: 'array', items, uniqueItems: true, default: [] })
+const either = { oneOf: [to('A'), to('B')], discriminator: { propertyName: 'kind' } }
+
+/** Cycles through everything that TypeScript has trouble inferring. */
+export const tangled = {
+  openapi: '3.1.0',
+  components: {
+    schemas: {
+      A: {
+        properties: { kind: { type: 'string' }, all: listOf(to('A')), named: to('C') },
+        additionalProperties: { anyOf: [to('A'), to('D'), listOf(listOf(to('B')))] },
+      },
+      B: { properties: { kind: { type: 'string' }, byName: { additionalProperties: either } } },
+      C: listOf({ anyOf: [to('C'), either] }),
+      D: {
+        allOf: [
+          to('B'),
+          { properties: { next: to('D'), both: { allOf: [to('C'), { maxItems: 2 }] } } },
+        ],
+      },
+    },
+  },
+}
