@@ -7,8 +7,9 @@ import { Translator } from './translator.js'
 export type { ContractOptions } from './options.js'
 export { keywordRules } from './rules.js'
 
+// A plain `string` would swallow the names of the fields that `$extend` adds.
 /** A model class whose fields are only known at run time, and so read as `unknown`. */
-export type ContractModel = ModelClass<Record<string, { meta?: unknown }>>
+export type ContractModel = ModelClass<Record<string & {}, { meta?: unknown }>>
 
 /** The model class for a JSON Schema of an object, in draft-07 or 2020-12. */
 export function fromJSONSchema(schema: object, options: ContractOptions = {}): ContractModel {

@@ -2,6 +2,9 @@ import { misuse } from '../errors/error.js'
 import { findModel, SmartModel } from '../internal.js'
 import { isArray, isObject, isPlainObject, type Data } from '../utils/values.js'
 
+/** As a tuple, since TypeScript compares the items of an array, which resolves a `lazy` too early. */
+type FieldType = object | null | readonly [FieldType, ...FieldType[]]
+
 /** The keywords of JSON Schema that no field option stands for. */
 export interface RuleKeywords {
   /** By decimal digits, so that `19.99` is a multiple of `0.01`. */
@@ -17,9 +20,9 @@ export interface RuleKeywords {
   /** Exactly one of these groups of properties is there in full. */
   requiredOneOf?: readonly (readonly string[])[]
   /** The type of a model's undeclared values. */
-  additionalProperties?: unknown
+  additionalProperties?: FieldType
   /** A type that the value's JSON must be of. */
-  anyOf?: unknown
+  anyOf?: FieldType
 }
 
 type Rule = (value: unknown) => boolean
@@ -47,9 +50,7 @@ const RULES: { [K in keyof RuleKeywords]-?: (given: NonNullable<RuleKeywords[K]>
  * Rules for the keywords of JSON Schema that no field option stands for, as generated source uses
  * them: `rule: keywordRules({ multipleOf: 5 })`. Each fails with the code `rule:` and its keyword.
  */
-export function keywordRules<const All extends RuleKeywords[]>(
-  ...schemas: All
-): Record<string, never> {
+export function keywordRules(...schemas: RuleKeywords[]): Record<string, never> {
   const rules: Record<string, Rule> = {}
   for (const [keyword, given] of schemas.flatMap(Object.entries)) {
     if (!Object.hasOwn(RULES, keyword)) throw misuse(`has no rule for "${keyword}"`, 'Contract')

@@ -135,6 +135,7 @@ export class SourceWriter {
   /** TypeScript looks into the arguments of a type's function at once, which a cycle makes too early. */
   private isOnCycle({ callee, args }: Call): boolean {
     if (this.isDeferred || callee === 'create' || callee === 'keywordRules') return false
+    if (isPlain({ callee, args })) return false
     return referencesIn(args).some((it) => this.awaited(it).length > 0)
   }
 
@@ -196,6 +197,12 @@ export class SourceWriter {
     const main = `import ${clause} from 'smart-model-runtime'`
     return rules ? `${main}\nimport { ${rules} } from 'smart-model-runtime/contract'` : main
   }
+}
+
+function isPlain({ callee, args: [first, second] }: Call): boolean {
+  if (callee === 'mapOf') return first instanceof Declaration && !isType(first)
+  const { type } = second as Data // The options of `defineType`.
+  return callee === 'variant' || (type instanceof Call && isPlain(type))
 }
 
 function isType({ body }: Declaration): boolean {

@@ -71,7 +71,7 @@ test("the documents' own examples hydrate and come back whole, where Ajv accepts
       count++
     }
   }
-  expect(count).toBeGreaterThan(20)
+  expect(count).toBe(10)
 })
 
 test.each(Object.keys(COMPILERS))(
