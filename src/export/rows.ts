@@ -20,12 +20,13 @@ import {
   REFUSED,
   ROW,
   valueToJSON,
+  withJSONNumbers,
   type Admission,
   type Definition,
   type ModelNode,
   type Policy,
 } from '../internal.js'
-import { parseJSON } from '../utils/json-text.js'
+import { parseJSON, stringifyJSON } from '../utils/json-text.js'
 import { getOwn, isArray, isNullish, setOwn, type Data } from '../utils/values.js'
 import { mappingsOf, type Mapping } from './columns.js'
 import { typeOf } from './traits.js'
@@ -43,7 +44,13 @@ const writeNested = (node: ModelNode): unknown =>
 
 /** A model's values by column name, ready to be a query's parameters. Nested data is JSON text. */
 export function toRow(model: AnyModel): Record<string, unknown> {
-  const node = modelOf(model)
+  return modelToRow(modelOf(model), withJSONNumbers)
+}
+
+/** Has the last word on the JSON form of a cell. */
+type Finish = (json: unknown, stored: unknown, field: Mapping['field']) => unknown
+
+export function modelToRow(node: ModelNode, finish: Finish): Data {
   const row: Data = {}
   for (const mapping of mappingsOf(node.definition)) {
     const { name, field, db } = mapping
@@ -54,7 +61,7 @@ export function toRow(model: AnyModel): Record<string, unknown> {
         ? isNullish(value)
         : db.read === false && value === undefined
     if (db.write === false || isTheDatabases) continue
-    setOwn(row, name, isNullish(value) ? null : toCell(value, mapping))
+    setOwn(row, name, isNullish(value) ? null : toCell(value, mapping, finish))
   }
   return row
 }
@@ -110,12 +117,13 @@ export function readCell(
   return admission.via(form === 'scalar' ? ROW : RECORD, () => store(value))
 }
 
-function toCell(stored: unknown, { field, db, form }: Mapping): unknown {
+function toCell(stored: unknown, { field, db, form }: Mapping, finish: Finish): unknown {
   const value = stored instanceof Reference ? stored.toPlain() : stored
   const keyless = findKeyless(stored)
   if (keyless) throw failure(KEYLESS_TARGET, field.site.modelName, [field.key, ...keyless])
   if (db.write) return db.write(value)
-  if (form !== 'scalar') return JSON.stringify(valueToJSON(stored, field, writeNested))
+  if (form !== 'scalar')
+    return stringifyJSON(finish(valueToJSON(stored, field, writeNested), stored, field))
   // node-postgres writes a Date in local time, and drops the seconds that old offsets have.
   const isMiswritten = value instanceof Date && value.getSeconds() !== value.getUTCSeconds()
   if (isMiswritten && (!db.type || ZONED_TIMESTAMP.test(db.type))) return value.toISOString()

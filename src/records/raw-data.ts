@@ -21,11 +21,8 @@ export function cloneData<T>(data: T, source?: string, depth = 0): T {
 
 /** Whether `data` has nothing that `known` lacks or has otherwise. */
 export function isWithin(data: Data, known: Data): boolean {
-  for (const key in data) {
-    const value = data[key]
-    if (isObject(value) ? !isSameData(value, getOwn(known, key)) : value !== known[key])
-      return false
-  }
+  for (const key in data)
+    if (data[key] !== known[key] && !isSameData(data[key], getOwn(known, key))) return false
   return true
 }
 

@@ -5,6 +5,7 @@ import {
   findModel,
   isEqual,
   isMissing,
+  peek,
   Reference,
   valueToJSON,
   type Field,
@@ -78,7 +79,7 @@ export class RecordWriter {
       // The model has written its own numbers, and a JSON cell must give them back as numbers.
       const found = rounded(place.find(record))
       const next = this.valueAt(found, spot, spellings)
-      if (next !== undefined) setOwn(record, name, toCell(next))
+      if (next !== undefined) setOwn(record, name, toCell(next, peek(this.node, key)))
     }
     setSpellings(mine, spellings)
     return record

@@ -1,7 +1,6 @@
 import { misuse } from '../errors/error.js'
 import { mappingsOf, type Mapping } from '../export/columns.js'
-import { parseCell, readCell, rowToModel, toRow } from '../export/rows.js'
-import type { AnyModel } from '../inference/model.js'
+import { modelToRow, parseCell, readCell, rowToModel } from '../export/rows.js'
 import {
   buildModel,
   isWritten,
@@ -10,6 +9,7 @@ import {
   RECORD,
   ROW,
   takesUndeclared,
+  withJSONNumbers,
   type Admission,
   type Definition,
   type Field,
@@ -20,7 +20,7 @@ import { keysOf } from '../merge/compare.js'
 import { JSON_FORMAT, type Format } from '../records/registry.js'
 import { stringifyJSON } from '../utils/json-text.js'
 import { getOwn, isNullish, type Data } from '../utils/values.js'
-import type { Store, StoreRecord } from './store.js'
+import { writesText, type Store, type StoreRecord } from './store.js'
 
 /** Where records keep one property of a model. */
 export interface Place {
@@ -33,8 +33,8 @@ export interface Place {
   find(record: StoreRecord): unknown
   /** The value that a model would store for it. */
   read(record: StoreRecord, admission: Admission): unknown
-  /** The inverse of `find`. None where the schema has converters of its own for the column. */
-  readonly toCell: ((found: unknown) => unknown) | undefined
+  /** The inverse of `find`, given the model's value too. None where the schema has converters of its own for the column. */
+  readonly toCell: ((found: unknown, stored?: unknown) => unknown) | undefined
 }
 
 /** Converts between models of one class and one format of record. */
@@ -47,8 +47,8 @@ export interface Codec extends Format {
   toPayload(record: StoreRecord): Data
 }
 
-export function codecFor(definition: Definition, { format }: Store): Codec {
-  return format === 'row' ? rowCodec(definition) : jsonCodec(definition)
+export function codecFor(definition: Definition, store: Store): Codec {
+  return store.format === 'row' ? rowCodec(definition) : jsonCodec(definition, writesText(store))
 }
 
 export function keyPlaceOf({ keyField, name }: Definition, codec: Codec): Place {
@@ -62,9 +62,7 @@ export function toJSONData(value: unknown): unknown {
   return JSON.parse(JSON.stringify(value) ?? 'null')
 }
 
-const asItIs = (found: unknown): unknown => found
-
-function jsonCodec(definition: Definition): Codec {
+function jsonCodec(definition: Definition, isForText: boolean): Codec {
   const { fieldList, jsonFields, undeclared } = definition
   const toPlace = (field: Field, key: string, name: string): Place => {
     const find = (record: StoreRecord): unknown => {
@@ -74,7 +72,9 @@ function jsonCodec(definition: Definition): Codec {
     }
     const read: Place['read'] = (record, admission) =>
       admission.via(RECORD, () => field.admit(find(record), admission))
-    return { field, key, name, isWritten: isWritten(field), find, read, toCell: asItIs }
+    const toCell: Place['toCell'] = (found, stored) =>
+      isForText ? withJSONNumbers(found, stored, field) : found
+    return { field, key, name, isWritten: isWritten(field), find, read, toCell }
   }
   const declared = fieldList
     .filter(JSON_FORMAT.reads)
@@ -107,7 +107,7 @@ function rowCodec(definition: Definition): Codec {
   return {
     reads: allows('read'),
     writes: allows('write'),
-    encode: ({ proxy }) => toRow(proxy as unknown as AnyModel), // A model's proxy is a model.
+    encode: (node) => modelToRow(node, (json) => json), // Exact numbers come last, in `toCell`.
     decode: (row, policy) => rowToModel(definition, row, policy),
     placesIn: () => places,
     toPayload: (row) =>
@@ -121,8 +121,10 @@ function rowCodec(definition: Definition): Codec {
 
 function toColumnPlace(mapping: Mapping): Place {
   const { field, name, db, form } = mapping
-  const toCell = (found: unknown): unknown =>
-    form === 'scalar' || isNullish(found) ? found : stringifyJSON(found)
+  const toCell = (found: unknown, stored?: unknown): unknown =>
+    form === 'scalar' || isNullish(found)
+      ? found
+      : stringifyJSON(withJSONNumbers(found, stored, field))
   return {
     field,
     key: field.key,

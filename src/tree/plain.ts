@@ -80,6 +80,9 @@ function isEqualLeaf(a: unknown, b: unknown): boolean {
   if (isSame(a, b)) return true
   if (a instanceof Reference || b instanceof Reference) return isSame(copyLeaf(a), copyLeaf(b))
   if (a instanceof Digits && b instanceof Digits) return a.text === b.text
+  // A stored 19.90 is read back as 19.9.
+  if (a instanceof Digits) return a.isExact && Number(a) === b
+  if (b instanceof Digits) return isEqualLeaf(b, a)
   if (a instanceof URL && b instanceof URL) return a.href === b.href
   if (!(a instanceof Uint8Array && b instanceof Uint8Array)) return false
   return a.length === b.length && a.every((byte, index) => byte === b[index])
