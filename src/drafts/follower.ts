@@ -2,6 +2,8 @@ import type { Key } from '../errors/issue.js'
 import {
   ABSENT,
   copyLeaf,
+  findModel,
+  identityOf,
   isRange,
   nodeOf,
   onRollback,
@@ -33,7 +35,21 @@ export class Follower {
     private readonly conflicts: Conflicts,
   ) {}
 
-  follow(touch: Touch, branch = this.root): void {
+  follow(touch: Touch): void {
+    if (this.mayMoveRows(touch)) this.merge({ branch: this.root })
+    else this.followBranch(touch, this.root)
+  }
+
+  /** Whether a keyed row may have changed lists, here or in the model, which only a merge of everything sees. */
+  private mayMoveRows(touch: Touch): boolean {
+    const { root, conflicts } = this
+    const changed = root.isMarked ? changesToKeyedRows(touch, root) : []
+    const [only] = changed
+    if (changed.length !== 1 || conflicts.sites.size > 0) return changed.length > 0
+    return !only || only.isRearranged || !only.isList
+  }
+
+  private followBranch(touch: Touch, branch: Branch): void {
     if (branch.isList) return this.followList(touch, branch)
     for (const entry of touch.entries) if (!isRange(entry)) this.followKey(branch, entry.key)
     for (const { key, touch: below } of touch.below) {
@@ -86,6 +102,7 @@ export class Follower {
 
   apply(merging: SiteMerge, result: MergeResult): void {
     this.structuralChanges++
+    if (merging.isWhole) setUntilRollback(this.conflicts, { sites: new Map() })
     this.conflicts.add(merging.apply(result))
   }
 
@@ -161,7 +178,7 @@ export class Follower {
       !isVersionOf(standFor({ ...peekAll(branch.node) }, base), base, fieldAt(holder, key))
     )
       return false
-    this.follow(touch, branch)
+    this.followBranch(touch, branch)
     return true
   }
 
@@ -194,6 +211,26 @@ function childFor(source: TreeNode, holder: Branch, key: Key): Branch | undefine
   const known = followed[index]
   if (known?.lineage.source === source && known.node.parent) return known
   return (followed[index] = branchFor(holder.baseAt(key)))
+}
+
+/** For each place at which a commit has put in or taken out keyed models, the draft's branch if it has one. */
+function changesToKeyedRows(
+  { entries, below }: Touch,
+  branch: Branch | undefined,
+): (Branch | undefined)[] {
+  const isKeyed = (value: unknown): boolean => {
+    const node = nodeOf(value)
+    return (
+      !!node &&
+      (identityOf(findModel(value)) !== undefined || Object.values(peekAll(node)).some(isKeyed))
+    )
+  }
+  const inner = below.flatMap(({ key, touch }) =>
+    changesToKeyedRows(touch, branch && branchFor(branch.baseAt(key))),
+  )
+  return entries.some(({ before, after }) => [before, after].flat().some(isKeyed))
+    ? [branch, ...inner]
+    : inner
 }
 
 function advance(lineage: Lineage): void {

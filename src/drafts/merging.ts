@@ -60,6 +60,12 @@ export class SiteMerge {
     }
   }
 
+  /** Whether it merges the whole draft, and so finds every conflict. */
+  get isWhole(): boolean {
+    const { branch, key } = this.site
+    return branch === branch.tree.root && key === undefined
+  }
+
   run(decide?: MergeOptions['decide']): MergeResult {
     return merge(this.sides, this.field, { ...this.options, decide })
   }
@@ -75,20 +81,22 @@ export class SiteMerge {
 
   /** Everything that the model has and the draft has not taken, as data that is the caller's own. */
   conflicts(): Conflict[] {
-    return this.run(() => 'open').conflicts.map(({ path, mine, theirs }) => ({
-      path,
+    return this.run(() => 'open').conflicts.map(({ mine, theirs, ...place }) => ({
+      ...place,
       mine: detach(mine),
       theirs: detach(theirs),
     }))
   }
 
   /** Gives the sites of the conflicts that are left open. */
-  apply({ merged, base, matches, conflicts }: MergeResult): Site[] {
+  apply({ merged, base, matches, conflicts, hasMoves }: MergeResult): Site[] {
     const {
       refill,
       site: { branch, key },
     } = this
-    const sites = conflicts.map(({ path }) => siteAt(branch.tree.root, path))
+    const sites = conflicts.map(({ path }) =>
+      hasMoves ? this.site : siteAt(branch.tree.root, path),
+    )
     refill.noteMatches(matches)
     if (key !== undefined) {
       const { source } = branch.lineage
