@@ -1,7 +1,7 @@
 /* global SmartModel, bind */
 import { readFileSync } from 'node:fs'
 import { text as readText } from 'node:stream/consumers'
-import { describe, expect, test } from 'vitest'
+import { afterEach, beforeAll, describe, expect, test } from 'vitest'
 import {
   completePage,
   describeScenarios,
@@ -10,7 +10,7 @@ import {
   TIME_ZONE,
   toBody,
 } from '../dom/scenarios/index.js'
-import { BROWSERS, eventually, fill, useBrowser } from '../support/browser.js'
+import { BROWSERS, eventually, fill, launch } from '../support/browser.js'
 import { serve } from '../support/server.js'
 
 const SCRIPTS = {
@@ -19,7 +19,15 @@ const SCRIPTS = {
 }
 
 describe.each(BROWSERS)('bindForm in %s', (browser) => {
-  const open = useBrowser(browser, { TZ: TIME_ZONE })
+  // One tab for all, since opening one takes longer than most scenarios.
+  let page
+  const errors = []
+  beforeAll(async () => {
+    page = await (await launch(browser, { TZ: TIME_ZONE })).newPage()
+    page.on('pageerror', ({ message }) => errors.push(message))
+    return () => page.browser().close()
+  })
+  afterEach(() => expect(errors.splice(0)).toEqual([]))
 
   async function start(html, setting = {}) {
     const sent = []
@@ -39,7 +47,7 @@ describe.each(BROWSERS)('bindForm in %s', (browser) => {
         setting.parts?.[url] ?? `<!doctype html><title>Test</title>${head}${toBody(html, setting)}`,
       )
     })
-    const page = await open(origin)
+    await page.goto(origin)
     await page.evaluate(installGlobals)
     return completePage({
       sent,
