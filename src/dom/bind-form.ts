@@ -1,13 +1,14 @@
 import type { DraftState } from '../drafts/draft-state.js'
-import { createDraft, stateOf, type Draft, type FormDraft } from '../drafts/draft.js'
+import { createDraft, stateOf, type Draft } from '../drafts/draft.js'
 import { misuse } from '../errors/error.js'
 import type { AbstractModelClass } from '../inference/classes.js'
 import type { AnyModel } from '../inference/model.js'
 import { isObject } from '../utils/values.js'
 import { BoundControls } from './bound-controls.js'
 import { ControlNames } from './control-names.js'
+import { resetControl } from './controls.js'
 import { ErrorDisplay } from './error-display.js'
-import { afterListeners, isInside, listenTo, memberOf, observeControls } from './form-element.js'
+import { afterListeners, closest, listenTo, memberOf, observeControls } from './form-element.js'
 import { checkOptions, type BindOptions } from './options.js'
 import { showOutputs } from './outputs.js'
 import { Submission } from './submission.js'
@@ -32,7 +33,7 @@ export function bindForm(
   if (!isObject(form) || memberOf(form, 'localName') !== 'form')
     throw misuse('bindForm needs a form element')
   checkOptions(options)
-  const draft = stateOf(subject) ? (subject as FormDraft) : createDraft(subject) // Only a draft has a state.
+  const draft = stateOf(subject) ? (subject as Draft) : createDraft(subject) // Only a draft has a state.
   return new Binding(form, draft, stateOf(draft)!, options).bind(draft !== subject) // And every draft has one.
 }
 
@@ -51,7 +52,7 @@ class Binding {
 
   constructor(
     private readonly form: HTMLFormElement,
-    private readonly draft: FormDraft,
+    private readonly draft: Draft,
     private readonly state: DraftState,
     options: BindOptions,
   ) {
@@ -118,7 +119,7 @@ class Binding {
   private reset(event: Event): void {
     if (event.defaultPrevented || !this.isBound) return
     event.preventDefault()
-    this.controls.resetOthers()
+    this.controls.others().forEach(resetControl)
     this.draft.reset()
   }
 
@@ -132,7 +133,7 @@ class Binding {
   /** An error that appears on blur may move the button that is being pressed, and lose the click. */
   private holdErrors({ target }: Event): void {
     // The list that a select opens swallows the `mouseup`.
-    if (this.isPressed || isInside(target, 'select')) return
+    if (this.isPressed || closest(target, 'select')) return
     this.isPressed = true
     const page = memberOf(this.form, 'ownerDocument')
     const release = (): void => {

@@ -1,21 +1,16 @@
-import { branchOf } from '../drafts/branches.js'
 import type { DraftState } from '../drafts/draft-state.js'
-import { differs } from '../drafts/edits.js'
 import { isWithin } from '../drafts/paths.js'
-import { isEqual, toPlain, transact } from '../internal.js'
-import { getOwn, isArray } from '../utils/values.js'
+import { enqueue, isEqual, toPlain, transact } from '../internal.js'
+import { isArray } from '../utils/values.js'
 import type { Bound, ControlNames } from './control-names.js'
+import { needsAnswer, withItems, writeFrom } from './control-values.js'
 import {
   choicesIn,
   isDisabled,
   isNeverBlank,
   isTyped,
   nameOf,
-  readControl,
-  resetControl,
   stateOfControl,
-  textFor,
-  toText,
   typeOf,
   writeControl,
   type Control,
@@ -26,7 +21,7 @@ import { findControls } from './form-element.js'
 import { ItemControls } from './item-controls.js'
 import type { BindOptions } from './options.js'
 import { PageRows } from './page-rows.js'
-import { Seeds, toPristine, type Seeding } from './seeds.js'
+import { Seeds } from './seeds.js'
 import type { TemplateRows } from './template-rows.js'
 
 /** What a control last gave or was given. */
@@ -41,13 +36,13 @@ interface Shown {
 /** Carries values between a form's controls and a draft. */
 export class BoundControls {
   readonly focus: FocusedRow
+  readonly disabledEdits: DisabledEdits
   composing: EventTarget | null = null
   private isStopped = false
   private readonly seeds: Seeds
   /** While its record stands a control is left alone, with its caret and any click that is under way. */
   private shown = new WeakMap<Control, Shown>()
   private readonly items: ItemControls
-  private readonly disabledEdits: DisabledEdits
   /** Only with `source: 'form'`. */
   private readonly pageRows: PageRows | undefined
 
@@ -58,10 +53,10 @@ export class BoundControls {
     private readonly rows: TemplateRows,
     options: BindOptions,
   ) {
-    this.disabledEdits = new DisabledEdits(state)
+    this.disabledEdits = new DisabledEdits(state, this)
     this.pageRows = options.source && new PageRows(state)
     this.items = new ItemControls(state)
-    this.seeds = new Seeds(state)
+    this.seeds = new Seeds(state, Boolean(options.source))
     this.focus = new FocusedRow(state, this)
   }
 
@@ -76,15 +71,14 @@ export class BoundControls {
 
   /** Takes what the form holds before anything is shown in it. */
   start(): void {
-    const seeding = this.state.drafted.model && !this.pageRows ? 'none' : 'stated'
-    const declared = this.byName().filter(
-      ({ control, field }) => this.seeds.meet(control, seeding) && field,
-    )
+    const declared = this.byName().filter(({ control, field }) => this.seeds.meet(control) && field)
     const touched = [...this.state.touched.byPath().keys()]
     const changed = declared.filter(({ control }) => this.seeds.isChangedByUser(control))
     transact(() => {
       this.followPage()
-      this.seed(declared.filter(({ path }) => !touched.some((edited) => isWithin(path, edited))))
+      this.seeds.write(
+        declared.filter(({ path }) => !touched.some((edited) => isWithin(path, edited))),
+      )
       for (const bound of changed) this.take(bound)
     })
     for (const bound of this.byName()) this.focus.hold(bound)
@@ -92,7 +86,7 @@ export class BoundControls {
 
   /** `keepsTyping` is for a draft that ends with the binding: the next one takes up what was typed. */
   stop(keepsTyping: boolean): void {
-    this.restoreDisabled()
+    this.disabledEdits.restore()
     this.isStopped = true
     for (const { control } of this.byName())
       this.seeds.leave(control, keepsTyping && Boolean(this.shown.get(control)?.isFromUser))
@@ -103,12 +97,9 @@ export class BoundControls {
     if (this.isStopped) return
     const named = this.byName()
     this.followPage(named)
-    this.items.follow(
-      named.filter(({ isItem }) => isItem),
-      !this.pageRows,
-    )
-    this.seed(named.filter((bound) => this.meet(bound)))
-    this.seedRequired(named)
+    this.items.follow(named, !this.pageRows)
+    this.seeds.write(named.filter((bound) => this.meet(bound)))
+    this.seeds.answerRequired(named.filter((bound) => !this.isCurrent(bound)))
     const heir = this.focus.review(named)
     for (const bound of this.all(named)) this.showIn(bound)
     // An input method cannot take what it has begun to another control.
@@ -134,7 +125,7 @@ export class BoundControls {
     this.disabledEdits.withheld.clear()
     transact(() => {
       this.followPage(named)
-      this.seed(named.filter((bound) => bound.field && !this.rows.owns(bound.control)))
+      this.seeds.write(named.filter((bound) => bound.field && !this.rows.owns(bound.control)))
     })
   }
 
@@ -169,18 +160,14 @@ export class BoundControls {
     )
   }
 
-  /** Makes the draft say what the browser would send. `restoreDisabled` must follow. */
+  /** Makes the draft say what the browser would send. */
   prepareSubmit(): void {
     this.show()
     this.takeChanged(this.all())
     const isAnswer = ({ control }: Bound): boolean =>
       typeOf(control) === 'checkbox' || (isNeverBlank(control) && control.value !== '')
-    for (const bound of this.all()) if (isAnswer(bound) && this.isOpen(bound)) this.take(bound)
-    this.disabledEdits.withhold(this.all())
-  }
-
-  restoreDisabled(): void {
-    if (this.disabledEdits.withheld.size > 0) this.disabledEdits.restore(this.all())
+    for (const bound of this.all())
+      if (isAnswer(bound) && needsAnswer(this.state, bound)) this.take(bound)
   }
 
   /** Takes the name and value of the button that was pressed. Returns the function that takes them back. */
@@ -197,22 +184,13 @@ export class BoundControls {
       isEqual(toPlain(state.valueAt(keys)), after) && state.seed(() => state.writeAt(keys, before))
   }
 
-  /** What the browser's reset would have done for the page's own controls. */
-  resetOthers(): void {
-    this.others().forEach(resetControl)
-  }
-
-  /** The browser's check of the page's own controls, which shows its message for the first bad one. */
-  reportOthers(): boolean {
-    return this.others().every((control) => control.reportValidity?.() !== false)
-  }
-
   /** The controls for what their names say, though the focused one's row may have moved. */
   byName(): Bound[] {
     return this.names.bind(findControls(this.form))
   }
 
-  private others(): Control[] {
+  /** The page's own controls. */
+  others(): Control[] {
     return findControls(this.form).filter((control) => !this.names.isBound(nameOf(control)))
   }
 
@@ -240,95 +218,31 @@ export class BoundControls {
     const isForShow =
       value === undefined &&
       !this.shown.has(control) &&
-      this.seeds.seedingOf(control) !== 'none' &&
+      this.seeds.isUnread(control) &&
       isDisabled(control)
     if (!isForShow) writeControl(bound, value)
     this.noteShown(control, path, value, false)
   }
 
   /** Whether a control has just come or been enabled, and its HTML should be read. */
-  private meet(bound: Bound): boolean {
-    const { control, field, keys } = bound
-    const isFromPage = this.pageRows && !this.rows.owns(bound.control)
-    const isForNewModel = !this.state.drafted.model || this.rows.isAdding
-    const seeding: Seeding = isFromPage ? 'all' : isForNewModel ? 'stated' : 'none'
+  private meet({ control, field, keys }: Bound): boolean {
+    const { state, rows } = this
+    const isFromPage = Boolean(this.pageRows) && !rows.owns(control)
+    const seeding = isFromPage ? 'all' : !state.drafted.model || rows.isAdding ? 'stated' : 'none'
     if (!this.seeds.meet(control, seeding) || !field) return false
-    return this.seeds.seedingOf(control) === 'all' || isUnanswered(this.state.valueAt(keys))
-  }
-
-  /** The values in the HTML are the starting point of a new model. One that exists has its own. */
-  private seed(controls: Bound[]): void {
-    if (controls.length === 0) return
-    this.state.seed(() => {
-      for (const bound of controls) {
-        const isGiven = getOwn(this.state.startingValues, bound.keys[0] ?? '') !== undefined
-        const control = !isGiven && this.seeds.inHTML(bound)
-        if (!control || (this.pageRows && this.repeatsDraft(control, bound))) continue
-        const value = this.read({ ...bound, control })
-        // An empty hidden input is only there so that the name is sent.
-        const fixed = bound.hidden.filter(Boolean)
-        this.writeFrom(bound, isArray(value) ? withItems(value, fixed) : value)
-      }
-    })
-  }
-
-  /** Reading such a control would only lose what it cannot show, such as a time's seconds. */
-  private repeatsDraft(control: Control, { keys, field }: Bound): boolean {
-    return isTyped(control) && control.value === textFor(control, this.state.valueAt(keys), field)
-  }
-
-  /** A select, slider or colour shows a value of its own, which answers a required field. */
-  private seedRequired(controls: Bound[]): void {
-    const answers = controls
-      .filter(
-        (bound) => isNeverBlank(bound.control) && this.isOpen(bound) && !this.isCurrent(bound),
-      )
-      .map((bound) => ({ ...bound, control: toPristine(bound.control) }))
-      .filter(({ control }) => control.value !== '')
-    if (answers.length > 0)
-      this.state.seed(() => answers.forEach((bound) => this.writeFrom(bound, this.read(bound))))
-  }
-
-  private read(bound: Bound): unknown {
-    const { state } = this
-    const { keys } = bound
-    const stored = branchOf(state.valueAt(keys.slice(0, -1)))?.storedAt(keys.at(-1) ?? '')
-    return readControl(bound, state.valueAt(keys), stored)
+    const value = state.valueAt(keys)
+    return isFromPage || value === undefined || (isArray(value) && value.length === 0)
   }
 
   private take(bound: Bound): void {
     const { control, path, peers, isItem } = bound
-    const value = this.read(bound)
-    for (const peer of peers) this.disabledEdits.withheld.delete(peer)
     // Choosing one radio unchecks the others, with no event for them.
-    if (!isItem) for (const peer of peers) this.shown.delete(peer)
-    this.noteShown(control, path, value, true)
+    for (const peer of isItem ? [] : peers) this.shown.delete(peer)
+    for (const peer of peers) this.disabledEdits.withheld.delete(peer)
     this.state.update(() => {
-      this.writeFrom(bound, value)
-      this.focus.hold(bound)
-    })
-  }
-
-  private writeFrom({ keys, isItem }: Bound, value: unknown): void {
-    // The controls before this one would be sent too, empty as they are.
-    for (let index = 0; isItem && index < Number(keys.at(-1)); index++) {
-      const earlier = [...keys.slice(0, -1), String(index)]
-      if (this.state.valueAt(earlier) === undefined) this.state.writeAt(earlier, '')
-    }
-    this.state.writeAt(keys, value)
-  }
-
-  /** Whether a control's field is required and has no answer yet. */
-  private isOpen({ control, field, keys }: Bound): boolean {
-    const isUnset = field?.options.required && this.state.valueAt(keys) === undefined
-    return Boolean(isUnset) && !isDisabled(control) && !this.isInUnsetObject(keys)
-  }
-
-  private isInUnsetObject(keys: string[]): boolean {
-    return keys.slice(0, -1).some((_, depth) => {
-      const outer = keys.slice(0, depth + 1)
-      const value = this.state.valueAt(outer)
-      return !this.names.fieldAt(outer)?.options.required && !differs(value, undefined)
+      this.noteShown(control, path, writeFrom(this.state, bound), true)
+      // After the commit, which would take an item that it adds for one that pushes this one on.
+      enqueue(() => this.focus.hold(bound))
     })
   }
 
@@ -341,12 +255,4 @@ export class BoundControls {
       isFromUser,
     })
   }
-}
-
-function withItems(list: readonly unknown[], items: readonly string[]): unknown[] {
-  return [...list, ...items.filter((item) => !list.some((other) => toText(other) === item))]
-}
-
-function isUnanswered(value: unknown): boolean {
-  return value === undefined || (isArray(value) && value.length === 0)
 }

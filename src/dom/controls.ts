@@ -53,8 +53,7 @@ function valueOf(control: Control): unknown {
 /** By tag and not by class, since the form may be in another window. */
 export const isSelect = (control: Control): control is HTMLSelectElement =>
   control.localName === 'select'
-export const isInput = (control: Control): control is HTMLInputElement =>
-  control.localName === 'input'
+const isInput = (control: Control): control is HTMLInputElement => control.localName === 'input'
 
 /** The value that a control stands for, given those that the draft and the model have now. */
 export function readControl(

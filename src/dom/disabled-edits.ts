@@ -10,10 +10,14 @@ export class DisabledEdits {
   /** The edits that are out of the draft just now. Their controls go on showing them. */
   readonly withheld = new Map<Control, unknown>()
 
-  constructor(private readonly state: DraftState) {}
+  constructor(
+    private readonly state: DraftState,
+    private readonly controls: { all(): Bound[] },
+  ) {}
 
-  withhold(controls: Bound[]): void {
+  withhold(): void {
     const { state } = this
+    const controls = this.controls.all()
     const enabled = controls.filter(({ control }) => !isDisabled(control))
     const sent = new Set(enabled.map((bound) => this.unitOf(bound).join('.')))
     const edits = controls.flatMap((bound) => {
@@ -28,13 +32,13 @@ export class DisabledEdits {
     state.seed(() => edits.forEach(({ keys, before }) => state.writeAt(keys, before)))
   }
 
-  restore(controls: Bound[]): void {
+  restore(): void {
     const { state, withheld } = this
-    const edits = new Map(withheld)
-    withheld.clear()
     state.seed(() => {
-      for (const bound of controls)
-        if (edits.has(bound.control)) state.writeAt(this.unitOf(bound), edits.get(bound.control))
+      for (const bound of this.controls.all())
+        if (withheld.has(bound.control))
+          state.writeAt(this.unitOf(bound), withheld.get(bound.control))
+      withheld.clear()
     })
   }
 

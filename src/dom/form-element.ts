@@ -6,10 +6,16 @@ export function memberOf<E extends Node, K extends keyof E & string>(element: E,
   return (typeof member === 'function' ? member.bind(element) : member) as E[K] // As the prototype has it.
 }
 
-/** Whether something is, or is inside, an element that matches the selector. */
-export function isInside(target: EventTarget | null, selector: string): boolean {
-  // Text and documents have no `closest`.
-  return Boolean(memberOf(target as Element, 'closest')?.(selector))
+/** Text and documents have no `closest`, and so are inside nothing. */
+export function closest<E extends Element = HTMLElement>(
+  target: EventTarget | null,
+  selector: string,
+): E | null | undefined {
+  return memberOf(target as Element, 'closest')?.<E>(selector) // Or a node that lacks the method.
+}
+
+export function findAll<E extends Element = HTMLElement>(root: ParentNode, selector: string): E[] {
+  return [...memberOf(root, 'querySelectorAll')<E>(selector)]
 }
 
 /** The focused element in the document or shadow root of a node. */
@@ -23,13 +29,11 @@ export function findControls(form: HTMLFormElement): Control[] {
 }
 
 export function findErrorSlots(form: HTMLFormElement): HTMLElement[] {
-  const selector = '[data-error-for]'
   const id = memberOf(form, 'id')
-  const outside = id ? [...rootOf(form).querySelectorAll<HTMLElement>(`${selector}[form]`)] : []
-  return [
-    ...memberOf(form, 'querySelectorAll')<HTMLElement>(selector),
-    ...outside.filter((slot) => slot.getAttribute('form') === id),
-  ]
+  const outside = id ? findAll(rootOf(form), '[data-error-for][form]') : []
+  return findAll(form, '[data-error-for]').concat(
+    outside.filter((it) => it.getAttribute('form') === id),
+  )
 }
 
 /** Hears of events in the form, and at the controls outside it. Returns the function that stops it. */
@@ -41,7 +45,7 @@ export function listenTo(
 ): () => void {
   const root = rootOf(form)
   const ifOutside = (event: Event): void => {
-    const isOutside = isInside(event.target, '[form]') && !event.composedPath().includes(form)
+    const isOutside = closest(event.target, '[form]') && !event.composedPath().includes(form)
     if (isOutside && [...memberOf(form, 'elements')].some((it) => it === event.target))
       handler(event)
   }
@@ -76,15 +80,18 @@ export function observeControls(form: HTMLFormElement, onChange: () => void): ()
   // A custom element becomes a control when it is defined, which is no mutation.
   const awaitDefinitions = (): void => {
     const registry = memberOf(form, 'ownerDocument').defaultView?.customElements
-    for (const element of memberOf(form, 'querySelectorAll')('[name]')) {
+    for (const element of findAll(form, '[name]').filter(isCustom)) {
       const tag = element.localName
-      if (!isCustom(element) || awaited.has(tag) || registry?.get(tag)) continue
+      if (!awaited.has(tag)) void registry?.whenDefined(tag).then(onChange)
       awaited.add(tag)
-      void registry?.whenDefined(tag).then(onChange)
     }
   }
   awaitDefinitions()
-  const inside = new MutationObserver(() => {
+  const inside = new MutationObserver((records) => {
+    // The texts that the binding has just written are no news to it.
+    const isOwnText = ({ type, target }: MutationRecord): unknown =>
+      type === 'childList' && closest(target, 'output, [data-error-for]')
+    if (records.every(isOwnText)) return
     awaitDefinitions()
     onChange()
   })
@@ -94,7 +101,7 @@ export function observeControls(form: HTMLFormElement, onChange: () => void): ()
   let { length } = elements
   // Most changes to the rest of the page have nothing to do with the form.
   const outside = new MutationObserver((records) => {
-    const isTied = (node: Node): boolean => isInside(node, '[form]')
+    const isTied = (node: Node): unknown => closest(node, '[form]')
     const concernsForm =
       length !== elements.length ||
       records.some((record) => [record.target, ...record.addedNodes].some(isTied)) // eslint-disable-line no-restricted-syntax -- a node of the page

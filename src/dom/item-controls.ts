@@ -12,7 +12,8 @@ export class ItemControls {
   constructor(private readonly state: DraftState) {}
 
   /** `dropsRemoved` is false where `PageRows` sees to that. */
-  follow(items: Bound[], dropsRemoved: boolean): void {
+  follow(controls: Bound[], dropsRemoved: boolean): void {
+    const items = controls.filter(({ isItem }) => isItem)
     const { state, items: earlier } = this
     this.items = dropsRemoved ? items : []
     const present = new Map(items.map((item) => [item.control, item]))

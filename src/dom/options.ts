@@ -1,11 +1,11 @@
-import type { Draft, FormDraft } from '../drafts/draft.js'
+import type { Draft } from '../drafts/draft.js'
 import { misuse } from '../errors/error.js'
 import type { AnyModel } from '../inference/model.js'
 
 /** Options for `bindForm`. */
 export interface BindOptions<M extends AnyModel = AnyModel> {
   /** Saves through the draft's `submit`: if it rejects, the model is as before and the form keeps the edits. */
-  save?: (model: M, draft: FormDraft<M>) => unknown
+  save?: (model: M, draft: Draft<M>) => unknown
   /** Called once a submit has committed. The issues of a `SmartModelError` from it are shown. */
   onSubmit?: (model: M, draft: Draft<M>) => unknown
   /** With `'native'`, the browser posts a valid form as it would if that were not bound. */

@@ -1,4 +1,5 @@
 import type { ControlNames } from './control-names.js'
+import { findAll } from './form-element.js'
 
 export const TEMPLATES = 'template[data-rows]'
 
@@ -10,7 +11,7 @@ let lastRow = 0
 
 /** One copy of a template's content. */
 export class Row {
-  readonly elements: HTMLElement[]
+  private readonly elements: HTMLElement[]
   readonly templates: HTMLTemplateElement[]
   /** Markers, since the rows of a nested template may come between the row's own nodes. */
   private readonly start: Comment
@@ -19,15 +20,17 @@ export class Row {
   private path = ''
 
   constructor(
-    template: HTMLTemplateElement,
+    readonly template: HTMLTemplateElement,
     readonly key: string | undefined,
+    owners: WeakMap<Element, Row>,
   ) {
     const page = template.ownerDocument
     const content = page.importNode(template.content, true)
     content.prepend((this.start = page.createComment('')))
     content.append((this.end = page.createComment('')))
-    this.elements = [...content.querySelectorAll<HTMLElement>('*')]
-    this.templates = [...content.querySelectorAll<HTMLTemplateElement>(TEMPLATES)]
+    this.elements = findAll(content, '*')
+    this.templates = findAll(content, TEMPLATES)
+    for (const element of this.elements) owners.set(element, this)
     this.paths = attributesOf(this.elements, PATHS).filter(
       ([element, attribute]) => attribute !== 'name' || takesPath(element),
     )

@@ -1,12 +1,17 @@
 import type { DraftState } from '../drafts/draft-state.js'
 import { isEqual } from '../internal.js'
+import { getOwn } from '../utils/values.js'
 import type { Bound } from './control-names.js'
+import { needsAnswer, writeFrom } from './control-values.js'
 import {
   isCheckable,
   isCustom,
   isDisabled,
+  isNeverBlank,
   isSelect,
+  isTyped,
   stateOfControl,
+  textFor,
   typeOf,
   type Control,
 } from './controls.js'
@@ -21,21 +26,27 @@ interface LeftBehind {
 }
 
 /** How much of a control's HTML goes into the draft: nothing, a value that it states, or a blank too. */
-export type Seeding = 'none' | 'stated' | 'all'
+type Seeding = 'none' | 'stated' | 'all'
 
 const leftBehind = new WeakMap<Control, LeftBehind>()
 
-/** Finds what a form held before it was bound: the values in its HTML, and what the user has changed. */
+/** Reads what a form held before it was bound: the values in its HTML, and what the user has changed. */
 export class Seeds {
   private readonly known = new WeakMap<
     Control,
     { readonly pristine: Control; seeding: Seeding; wasEnabled: boolean }
   >()
 
-  constructor(private readonly state: DraftState) {}
+  constructor(
+    private readonly state: DraftState,
+    private readonly isSource: boolean,
+  ) {}
 
   /** Whether the control is seen enabled for the first time. */
-  meet(control: Control, seeding: Seeding): boolean {
+  meet(
+    control: Control,
+    seeding: Seeding = this.state.drafted.model && !this.isSource ? 'none' : 'stated',
+  ): boolean {
     let known = this.known.get(control)
     if (!known) {
       const left = leftBehind.get(control)
@@ -50,8 +61,34 @@ export class Seeds {
     return !known.wasEnabled && (known.wasEnabled = !isDisabled(control))
   }
 
-  seedingOf(control: Control): Seeding {
-    return this.known.get(control)?.seeding ?? 'none'
+  isUnread(control: Control): boolean {
+    return this.known.get(control)?.seeding !== 'none'
+  }
+
+  /** The values in the HTML are the starting point of a new model. One that exists has its own. */
+  write(controls: Bound[]): void {
+    const { state } = this
+    this.seed(controls, (bound) => {
+      const { keys, field, hidden } = bound
+      const control =
+        getOwn(state.startingValues, keys[0] ?? '') === undefined && this.inHTML(bound)
+      if (!control) return
+      // Reading it again would only lose what it cannot show, such as a time's seconds.
+      const isKnown =
+        isTyped(control) && control.value === textFor(control, state.valueAt(keys), field)
+      // An empty hidden input is only there so that the name is sent.
+      if (!(isKnown && this.isSource))
+        writeFrom(state, { ...bound, control }, hidden.filter(Boolean))
+    })
+  }
+
+  /** A select, slider or colour shows a value of its own, which answers a required field. */
+  answerRequired(controls: Bound[]): void {
+    const open = controls.filter((it) => isNeverBlank(it.control) && needsAnswer(this.state, it))
+    this.seed(open, (bound) => {
+      const control = toPristine(bound.control)
+      if (control.value !== '') writeFrom(this.state, { ...bound, control })
+    })
   }
 
   /** After a commit the model is newer than the HTML, unless that has never been read. */
@@ -70,9 +107,9 @@ export class Seeds {
   }
 
   /** A stand-in that holds what the HTML gives a control, if it gives anything. */
-  inHTML({ control, peers, hidden, isMultiple, isItem }: Bound): Control | undefined {
-    const [pristine, seeding] = [this.pristineOf(control), this.seedingOf(control)]
-    if (seeding === 'none' || isDisabled(control)) return undefined
+  private inHTML({ control, peers, hidden, isMultiple, isItem }: Bound): Control | undefined {
+    const { pristine, seeding = 'none' } = this.known.get(control) ?? {}
+    if (!pristine || seeding === 'none' || isDisabled(control)) return undefined
     const isGiven = (peer: Control): boolean => hasExplicitValue(this.pristineOf(peer))
     if (control.type === 'radio') {
       const isImplied = (seeding === 'all' || hidden.length > 0) && !peers.some(isGiven)
@@ -94,6 +131,10 @@ export class Seeds {
     })
   }
 
+  private seed(controls: Bound[], write: (bound: Bound) => void): void {
+    if (controls.length > 0) this.state.seed(() => controls.forEach(write))
+  }
+
   private pristineOf(control: Control): Control {
     return this.known.get(control)?.pristine ?? control
   }
@@ -104,7 +145,7 @@ export class Seeds {
 }
 
 /** The browser knows best what an untouched control holds: a slider is at its middle, a select at its first. */
-export function toPristine(control: Control): Control {
+function toPristine(control: Control): Control {
   const copy = isCustom(control) ? toInput(control) : (control.cloneNode(true) as Control) // A clone is of the same kind.
   const form = control.ownerDocument.createElement('form')
   copy.removeAttribute('form')

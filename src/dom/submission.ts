@@ -1,12 +1,13 @@
 import type { DraftState } from '../drafts/draft-state.js'
-import type { FormDraft } from '../drafts/draft.js'
+import type { Draft } from '../drafts/draft.js'
 import { failure, SmartModelError } from '../errors/error.js'
 import type { AnyModel } from '../inference/model.js'
 import type { BoundControls } from './bound-controls.js'
-import { nameOf } from './controls.js'
-import { isInside, listenTo, memberOf } from './form-element.js'
+import { nameOf, type Control } from './controls.js'
+import { closest, listenTo, memberOf } from './form-element.js'
 import type { BindOptions } from './options.js'
 
+const NOTHING_BOUND = 'bindForm: no control names a field. See the prefix and names options.'
 const HTMX_REQUEST = /^(?:data-)?hx-(?:get|post|put|patch|delete)$/
 
 /** Turns a form's submit events into commits, one at a time, and holds back those that must not be sent. */
@@ -25,7 +26,7 @@ export class Submission {
 
   constructor(
     private readonly form: HTMLFormElement,
-    private readonly draft: FormDraft,
+    private readonly draft: Draft,
     private readonly state: DraftState,
     private readonly controls: BoundControls,
     private readonly options: BindOptions,
@@ -56,7 +57,7 @@ export class Submission {
     return (
       this.options.submit === 'native' ||
       memberOf(form, 'getAttributeNames')().some((name) => HTMX_REQUEST.test(name)) ||
-      isInside(form, '[hx-boost=true], [data-hx-boost=true]')
+      Boolean(closest(form, '[hx-boost=true], [data-hx-boost=true]'))
     )
   }
 
@@ -70,7 +71,9 @@ export class Submission {
     if (!this.options.submit) event.preventDefault()
     if (this.isResending) return
     const { generation } = this.state
-    const isAllowed = !this.isPosted || this.wasNoValidate || this.controls.reportOthers()
+    // The browser's check still holds for the page's own controls, and shows its message.
+    const isValid = (control: Control): boolean => control.reportValidity?.() !== false
+    const isAllowed = !this.isPosted || this.wasNoValidate || this.controls.others().every(isValid)
     if (isAllowed) void this.submit(event)
     // Without slow checks, a valid form has been committed by now.
     if (!this.isSentElsewhere || (this.isPosting && generation !== this.state.generation)) return
@@ -108,7 +111,7 @@ export class Submission {
       if (isCommitted ? isNew : this.state.errors.size === 0 && !isDropped) next = waiting
     } finally {
       this.isRunning = this.isPosting = false
-      controls.restoreDisabled()
+      controls.disabledEdits.restore()
       this.view.render()
     }
     if (this.isStopped) return
@@ -121,10 +124,8 @@ export class Submission {
     let model: AnyModel | undefined
     try {
       controls.prepareSubmit()
-      if (controls.all().length === 0)
-        console.warn(
-          'bindForm: no control names a field of the model. See the prefix and names options.',
-        )
+      controls.disabledEdits.withhold()
+      if (controls.all().length === 0) console.warn(NOTHING_BOUND)
       const takeBack = controls.takeSubmitter(event.submitter ?? {})
       this.isPosting = this.isPosted
       this.state.leave([])
@@ -137,11 +138,9 @@ export class Submission {
       if (!model) return false
       if (this.isPosting) await this.post(event)
       if (!this.isStopped) await options.onSubmit?.(model, draft)
-      if (this.closesDialog(event) && !options.submit)
-        memberOf(
-          form,
-          'closest',
-        )('dialog')?.close(event.submitter?.getAttribute('value') ?? undefined)
+      const dialog =
+        this.closesDialog(event) && !options.submit && closest<HTMLDialogElement>(form, 'dialog')
+      if (dialog) dialog.close(event.submitter?.getAttribute('value') ?? undefined)
     } catch (error) {
       if (!(error instanceof SmartModelError)) throw error
       draft.setErrors(error)

@@ -1,10 +1,10 @@
-import { branchOf } from '../drafts/branches.js'
 import type { DraftState } from '../drafts/draft-state.js'
-import type { FormDraft } from '../drafts/draft.js'
+import type { Draft } from '../drafts/draft.js'
+import { nodeOf } from '../internal.js'
 import { isArray, isObject } from '../utils/values.js'
 import { choicesOf, isListField } from '../validation/paths.js'
 import type { ControlNames } from './control-names.js'
-import { focusedNear, memberOf } from './form-element.js'
+import { closest, findAll, focusedNear, memberOf } from './form-element.js'
 import { Row, TEMPLATES } from './row.js'
 
 const BUTTONS = '[data-add], [data-remove], [data-move]'
@@ -23,11 +23,11 @@ export class TemplateRows {
   private readonly lists = new Map<HTMLTemplateElement, List>()
   /** The row that each element of a template was copied for. */
   private readonly owners = new WeakMap<Element, Row>()
-  private lastPressed: Element | null = null
+  private lastPressed: Element | undefined = undefined
 
   constructor(
     private readonly form: HTMLFormElement,
-    private readonly draft: FormDraft,
+    private readonly draft: Draft,
     private readonly state: DraftState,
     private readonly names: ControlNames,
   ) {}
@@ -38,15 +38,15 @@ export class TemplateRows {
 
   draw(): void {
     this.whileDrawing(() => {
-      const templates = [...memberOf(this.form, 'querySelectorAll')<HTMLTemplateElement>(TEMPLATES)]
-      for (const template of templates) if (!this.owns(template)) this.drawList(template)
+      for (const template of findAll<HTMLTemplateElement>(this.form, TEMPLATES))
+        if (!this.owns(template)) this.drawList(template)
       for (const [template, { rows }] of this.lists) {
         if (memberOf(this.form, 'contains')(template)) continue
         for (const row of rows) row.remove()
         this.lists.delete(template)
       }
       // Enter in a text input presses the form's first submit button, which must not be one of these.
-      for (const button of this.findAll(`button:not([type]):is(${BUTTONS})`))
+      for (const button of findAll(this.form, `button:not([type]):is(${BUTTONS})`))
         if (this.listFor(button)) button.setAttribute('type', 'button')
     })
   }
@@ -57,12 +57,12 @@ export class TemplateRows {
   }
 
   press(event: MouseEvent): void {
-    const button = memberOf(event.target as Element, 'closest')<HTMLElement>(BUTTONS) // A click is at an element.
+    const button = closest(event.target, BUTTONS)
     // The second click of a double click lands on whatever has taken the button's place.
     if (event.detail > 1 && this.lastPressed && button !== this.lastPressed)
       return event.preventDefault()
     const list = button && this.listFor(button)
-    this.lastPressed = list ? button : null
+    this.lastPressed = list ? button : undefined
     if (!list || event.defaultPrevented) return
     event.preventDefault()
     const { add, move } = button.dataset
@@ -96,8 +96,8 @@ export class TemplateRows {
     const byKey = new Map(before.map((row, index) => [row.key ?? index, row]))
     const rows = (isArray(value) ? value : []).map((item, index) => {
       // A plain value has no identity, so it keeps the elements at its index.
-      const key = isObject(item) && branchOf(item) ? this.draft.keyOf(item) : undefined
-      const row = byKey.get(key ?? index) ?? this.createRow(template, key)
+      const key = isObject(item) && nodeOf(item) ? this.draft.keyOf(item) : undefined
+      const row = byKey.get(key ?? index) ?? new Row(template, key, this.owners)
       byKey.delete(key ?? index)
       return row
     })
@@ -113,20 +113,16 @@ export class TemplateRows {
     })
   }
 
-  private createRow(template: HTMLTemplateElement, key: string | undefined): Row {
-    const row = new Row(template, key)
-    for (const element of row.elements) this.owners.set(element, row)
-    return row
-  }
-
   /** The list that a button adds to, or that its row is in. */
   private listFor(button: HTMLElement): List | undefined {
     const { add } = button.dataset
-    const lists = [...this.lists.values()]
-    const [path, owner] = [this.names.keysOf(add ?? '').join('.'), this.owners.get(button)]
-    return add === undefined
-      ? lists.find(({ rows }) => owner && rows.includes(owner))
-      : lists.find(({ keys }) => keys.join('.') === path)
+    if (add !== undefined) return this.listAt(this.names.keysOf(add))
+    const owner = this.owners.get(button)
+    return owner && this.lists.get(owner.template)
+  }
+
+  private listAt(keys: string[]): List | undefined {
+    return [...this.lists.values()].find((list) => list.keys.join('.') === keys.join('.'))
   }
 
   private add({ keys, rows }: List): void {
@@ -140,21 +136,16 @@ export class TemplateRows {
     } finally {
       this.isAdding = false
     }
-    const list = [...this.lists.values()].find((other) => other.keys.join('.') === keys.join('.'))
-    list?.rows.at(-1)?.focus()
+    this.listAt(keys)?.rows.at(-1)?.focus()
   }
 
   private remove(list: List, index: number, button: HTMLElement): void {
     const values = this.state.valueAt(list.keys)
     const hadFocus = focusedNear(button) === button
-    const adder = this.findAll('[data-add]').find((other) => this.listFor(other) === list)
+    const adder = findAll(this.form, '[data-add]').find((other) => this.listFor(other) === list)
     this.whileDrawing(() => list.rows.splice(index, 1)[0]?.remove())
     if (isArray(values)) values.splice(index, 1)
     // Not the next row's button, which a repeated key would press too.
     if (hadFocus) adder?.focus({ preventScroll: true })
-  }
-
-  private findAll(selector: string): HTMLElement[] {
-    return [...memberOf(this.form, 'querySelectorAll')<HTMLElement>(selector)]
   }
 }

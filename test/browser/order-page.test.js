@@ -12,7 +12,7 @@ const [html, refusal] = ['html', 'json'].map(
 )
 const [, script] = /<script type="module">([^]*)<\/script>/.exec(html)
 const hash = createHash('sha256').update(script).digest('base64')
-const POLICY = `default-src 'none'; script-src 'self' 'sha256-${hash}'; connect-src 'self'; require-trusted-types-for 'script'`
+const POLICY = `default-src 'self'; script-src 'self' 'sha256-${hash}'; require-trusted-types-for 'script'`
 
 test('the page has at most 15 lines of script beside the schema', () => {
   const rest = script.replace(/^ {2}const \w+ = SmartModel\.create[^]*?^ {2}}\)$/gm, '')

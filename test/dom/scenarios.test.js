@@ -64,7 +64,11 @@ describeScenarios(async (html, setting = {}) => {
     evaluate: async (work, argument) => work(argument),
     press: (selector) => clickOn(find(selector), 1),
     doubleClick: async (selector) => [1, 2].forEach((detail) => clickOn(find(selector), detail)),
-    fill: async (selector, text) => (find(selector).focus(), type(find(selector), text)),
+    async fill(selector, text) {
+      const control = find(selector)
+      control.focus()
+      for (let length = 0; length <= text.length; length++) type(control, text.slice(0, length))
+    },
     compose: async (...args) => imitateComposition(args),
     typeHalf: async (selector) => makeHalfTyped(find(selector)),
   })
