@@ -50,8 +50,8 @@ export interface ListDispute {
   readonly rows?: ReadonlySet<unknown>
   /** Whether a rule lets the list have their choice of rows or mine, but not both. */
   readonly isEitherOr?: boolean
-  /** The entity ids of the rows that both sides have moved out of a list that is gone. */
-  readonly displaced?: ReadonlySet<string>
+  /** By entity id, for each row whose move is in conflict, the location that it started from. */
+  readonly origins?: ReadonlyMap<string, string>
 }
 
 export interface CopyOptions {

@@ -10,7 +10,7 @@ import { entityClassOf, entityIdOf, fieldsIn, itemOf, serialOf } from './shapes.
 
 interface Position {
   readonly path: Key[]
-  /** The path by the base's indexes, which is the same in every version. */
+  /** The path with the base's keys or indexes for rows, which is the same in every version. */
   readonly location: string
   /** The entity ids of the rows around it. */
   readonly holders: string[]
@@ -73,8 +73,9 @@ export class Layout {
           if (!isPart(inner)) return inner
           const from = sources ? sources.get(Number(key)) : key
           const id = sources ? entityIdOf(inner, fieldAt(key)) : undefined
-          const step = from ?? [id ?? serialOf(tokenOf(inner) ?? inner)]
           const earlier = isPart(base) && from !== undefined ? getOwn(base, from) : undefined
+          const known = sources && from !== undefined ? entityIdOf(earlier, fieldAt(key)) : id
+          const step = known ?? from ?? [serialOf(tokenOf(inner) ?? inner)]
           return visit(inner, earlier, fieldAt(key), {
             path: [...at.path, key],
             location: `${at.location}/${JSON.stringify(step)}`,

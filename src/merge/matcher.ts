@@ -35,12 +35,14 @@ export class Matcher {
     this.byName(tokenOf, 'inOrder')
   }
 
-  /** An earlier row that has a key is paired by that or not at all. */
-  byKey(): void {
+  /**
+   * An earlier row that has a key is paired by that or not at all. With `findsReplaced`, another member
+   * with its key counts as having taken its place, as when a block changes its kind.
+   */
+  byKey(findsReplaced = false): void {
     const { before, item } = this
     this.byName((row) => entityIdOf(row, item), 'inOrder')
-    // Another member with the same key has taken the row's place, as when a block changes its kind.
-    this.byName((row) => keyIn(row, item), 'inOrder')
+    if (findsReplaced) this.byName((row) => keyIn(row, item), 'inOrder')
     if ([...this.later].some((to) => hidesKey(this.after[to], item))) return
     for (const from of this.earlier)
       if (keyIn(before[from], item) !== undefined) this.earlier.delete(from)

@@ -11,7 +11,7 @@ export function merge(
   options: MergeOptions = {},
 ): MergeResult {
   const merger = new Merger(options)
-  let result = merger.run(sides, field)
-  if (merger.hasRemovals) result = mergeMoves(sides, field, options, result, merge)
+  const inPlace = merger.run(sides, field)
+  const result = (merger.hasRemovals && mergeMoves(sides, field, options, merge)) || inPlace
   return result.conflicts.length > 0 ? result : { ...result, base: sides.theirs }
 }

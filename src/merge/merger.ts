@@ -63,6 +63,8 @@ export interface MergeResult extends Outcome {
   readonly conflicts: Conflict[]
   /** For each of their parts that was paired by other means than its instance, my version of it. */
   readonly matches: Map<object, object>
+  /** Whether a row has changed lists, so that its conflicts are only found again by merging as much. */
+  readonly hasMoves?: boolean
 }
 
 /** Merges each place with the same place of the other side. A row that changes lists is removed and added. */
@@ -72,11 +74,16 @@ export class Merger {
   /** Whether a side has taken an object out of a place, and so may have moved a row. */
   hasRemovals = false
 
-  constructor(private readonly options: MergeOptions) {}
+  /** `toMyPath` mends the paths, where rows have been taken out of my copy. */
+  constructor(
+    private readonly options: MergeOptions,
+    private readonly toMyPath = (path: Key[]) => path,
+  ) {}
 
   run(sides: Sides, field: Field | undefined): MergeResult {
     const { merged, base } = this.value(sides, field, this.options.path ?? [])
-    return { merged, base, conflicts: this.conflicts, matches: this.matches }
+    const conflicts = this.conflicts.map((one) => ({ ...one, path: this.toMyPath(one.path) }))
+    return { merged, base, conflicts, matches: this.matches }
   }
 
   private value(sides: Sides, field: Field | undefined, path: Key[]): Outcome {
@@ -139,7 +146,7 @@ export class Merger {
   }
 
   private choose({ base, mine, theirs }: Sides, path: Key[], isClash: boolean): Outcome {
-    const decision = decide(this.options, path, isClash)
+    const decision = decide(this.options, this.toMyPath(path), isClash)
     if (decision === 'open') this.conflicts.push({ path, mine, theirs })
     return {
       merged: decision === 'theirs' ? theirs : mine,
@@ -178,9 +185,14 @@ export class Merger {
   }
 
   private list(lists: Versions<unknown[]>, field: Field | undefined, path: Key[]): Outcome {
-    const rows = new Rows(lists, field, this.options, this.options.isEitherOr?.(path))
+    const rows = new Rows(
+      lists,
+      field,
+      this.options,
+      this.options.isEitherOr?.(this.toMyPath(path)),
+    )
     const decisions = new RowDecisions(rows, field, (isClash, index) =>
-      decide(this.options, index === undefined ? path : [...path, index], isClash),
+      decide(this.options, this.toMyPath(index === undefined ? path : [...path, index]), isClash),
     )
     this.hasRemovals ||= rows.base.some((row, at) => !isEverywhere(row) && tokenOf(lists.base[at]))
     const outcomeOf = (row: Row): Outcome => {

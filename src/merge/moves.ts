@@ -18,97 +18,102 @@ interface Move {
   readonly base: PlacedRow
   readonly mine: PlacedRow | undefined
   readonly theirs: PlacedRow | undefined
-  /** Unset where the base only keeps the row for a conflict, since the list that it was in is gone. */
-  readonly origin: string | undefined
+  /** The location of the list that both sides had it in. */
+  readonly origin: string
+  /** Who has moved or removed it. It is `me` where we have done the same. */
+  readonly by: 'me' | 'them' | 'both'
 }
 
 /** What to put in for a moved row, in the first of `places` whose list is there. */
 interface Arrival {
   readonly move: Move
-  readonly row: unknown
-  readonly places: (PlacedRow | undefined)[]
+  readonly row?: unknown
+  readonly places?: (PlacedRow | undefined)[]
   readonly isOpen?: boolean
 }
 
-/** Mends `plain`, the merge that took each move for a removal and an addition. */
+/** The merge of sides in which rows have changed lists, if any have. */
 export function mergeMoves(
   sides: Sides,
   field: Field | undefined,
   options: MergeOptions,
-  plain: MergeResult,
   mergeRow: (sides: Sides, field: Field | undefined, options: MergeOptions) => MergeResult,
-): MergeResult {
+): MergeResult | undefined {
   const layoutOf = (copy: unknown): Layout => new Layout(copy, sides.base, field, options.path)
   const layouts = {
     base: layoutOf(sides.base),
     mine: layoutOf(sides.mine),
     theirs: layoutOf(sides.theirs),
   }
-  const found = findMoves(layouts)
-  if (found.length === 0) return plain
-
-  const plainly = layoutOf(plain.merged)
-  const moves = found.map((move) => {
-    const { id, base, mine, theirs, origin } = move
-    const [myList, theirList] = [mine?.list.location, theirs?.list.location]
-    const isTheirsAlone = mine !== undefined && myList === origin
-    const isClash = !isTheirsAlone && myList !== theirList && !(theirs && theirList === origin)
+  const moves = findMoves(layouts).map((move) => {
     const conflict = toConflict(move, layouts.mine)
-    const { path } = conflict
-    const decision = isClash ? decide(options, path, true) : undefined
-    const versions = { base: base.row, mine: mine?.row, theirs: theirs?.row }
-    const contents = mine && theirs && mergeRow(versions, mine.list.item, { ...options, path })
-    // A move of theirs alone is an addition to their list, which may have been held back.
-    const leaves = decision === 'theirs' || (isTheirsAlone && plainly.has(id, theirs))
-    return { ...move, isTheirsAlone, conflict, decision, contents, leaves }
+    const decision = move.by === 'both' && decide(options, conflict.path, true)
+    return { ...move, conflict, decision }
   })
+  if (moves.length === 0) return undefined
 
-  const leaving = moves.filter(({ leaves }) => leaves)
-  const toMyPath = pathsBefore(leaving, sides.mine, options.path?.length ?? 0)
-  const rest = new Merger({
-    ...options,
-    decide: (path, isClash) => decide(options, toMyPath(path), isClash),
-    isEitherOr: (path) => Boolean(options.isEitherOr?.(toMyPath(path))),
-  }).run(
-    {
-      base: without(layouts.base, moves),
-      mine: without(layouts.mine, leaving),
-      theirs: without(
-        layouts.theirs,
-        moves.filter(({ isTheirsAlone }) => !isTheirsAlone),
-      ),
-    },
-    field,
+  // My row stays where it is, as an addition. A move of theirs alone is an addition to their list.
+  const base = without(layouts.base, moves)
+  const theirs = without(
+    layouts.theirs,
+    moves.filter(({ by }) => by !== 'them'),
+  )
+  const mergeRest = (leaving: Move[]): [MergeResult, Layout, Set<Move>] => {
+    const toMyPath = pathsBefore(leaving, sides.mine, options.path?.length ?? 0)
+    const result = new Merger(options, toMyPath).run(
+      { base, mine: without(layouts.mine, leaving), theirs },
+      field,
+    )
+    const merged = layoutOf(result.merged)
+    // Where that addition is held back, my row must not leave.
+    const taken = leaving.filter(({ id, by, theirs }) => by === 'both' || merged.has(id, theirs))
+    return taken.length < leaving.length ? mergeRest(taken) : [result, merged, new Set(leaving)]
+  }
+  const [rest, merged, left] = mergeRest(
+    moves.filter(({ by, decision }) => by === 'them' || decision === 'theirs'),
   )
 
-  const [merged, next] = [layoutOf(rest.merged), layoutOf(rest.base)]
-  const conflicts = rest.conflicts.map((one) => ({ ...one, path: toMyPath(one.path) }))
+  const { conflicts, matches } = rest
+  const next = layoutOf(rest.base)
   const [inMerged, inNext]: [Arrival[], Arrival[]] = [[], []]
   for (const move of moves) {
-    const { id, base, mine, theirs, decision, contents, isTheirsAlone } = move
-    if (decision === 'open') conflicts.push(move.conflict)
-    for (const conflict of contents?.conflicts ?? []) conflicts.push(conflict)
-    for (const [their, my] of contents?.matches ?? []) rest.matches.set(their, my)
+    const { id, base, mine, theirs, conflict } = move
+    const versions = { base: base.row, mine: mine?.row, theirs: theirs?.row }
+    const contents =
+      mine && theirs && mergeRow(versions, mine.list.item, { ...options, path: conflict.path })
+    for (const inner of contents?.conflicts ?? []) conflicts.push(inner)
+    for (const [their, my] of contents?.matches ?? []) matches.set(their, my)
 
-    const goesTheirWay = move.leaves || (mine && (!merged.has(id, mine) || merged.has(id, theirs)))
+    // Their side of a full list may have pushed my row out, which then goes back to where they have it.
+    const goesTheirWay =
+      left.has(move) || (mine && (!merged.has(id, mine) || merged.has(id, theirs)))
     const row = contents ? contents.merged : (mine ?? theirs)?.row
-    inMerged.push({ move, row, places: goesTheirWay ? (theirs ? [theirs, mine] : []) : [mine] })
+    inMerged.push({ move, row, places: goesTheirWay ? theirs && [theirs, mine] : [mine] })
 
-    const isOpen = decision === 'open' || (isTheirsAlone && !goesTheirWay && !next.has(id, theirs))
-    const kept = contents ? contents.base : isOpen ? base.row : theirs?.row
-    const places = isOpen ? [base, theirs, mine] : theirs ? [theirs, base] : []
-    inNext.push({ move, row: kept, places, isOpen })
+    const isOpen =
+      !goesTheirWay && (move.by === 'them' ? !next.has(id, theirs) : move.decision === 'open')
+    if (isOpen && move.by === 'both') conflicts.push(conflict)
+    // A draft has no base for a list in which the sides agree, so an open row is kept where they differ.
+    const places = isOpen ? [mine, theirs] : theirs && [theirs, base]
+    inNext.push({ move, row: contents?.base ?? (isOpen ? base : theirs)?.row, places, isOpen })
   }
-  return { ...rest, merged: place(merged, inMerged), base: place(next, inNext), conflicts }
+  return {
+    merged: place(merged, inMerged),
+    base: place(next, inNext),
+    conflicts,
+    matches,
+    hasMoves: true,
+  }
 }
 
 function findMoves(layouts: Versions<Layout>): Move[] {
   const moves = new Map<string, Move>()
   for (const [id, [base, mine, theirs]] of traceRows(layouts.base, layouts.mine, layouts.theirs)) {
-    const isDisplaced = (base.list.rows as BaseList)[DISPUTED]?.displaced?.has(id)
-    const origin = isDisplaced ? undefined : base.list.location
-    if ([mine, theirs].some((side) => side && side.list.location !== origin))
-      moves.set(id, { id, base, mine, theirs, origin })
+    const origin = (base.list.rows as BaseList)[DISPUTED]?.origins?.get(id) ?? base.list.location
+    const [kept, my, their] = [base, mine, theirs].map((side) => side?.list.location)
+    const by = my === origin ? 'them' : their === origin || their === my ? 'me' : 'both'
+    if ([kept, my, their].some((location = origin) => location !== origin) && (mine ?? theirs))
+      moves.set(id, { id, base, mine, theirs, origin, by })
   }
   // What lies inside a moved row is merged with that.
   return [...moves.values()].filter(({ base, mine, theirs }) =>
@@ -128,7 +133,7 @@ function toConflict({ mine, theirs }: Move, layout: Layout): MergeResult['confli
 function without(layout: Layout, moves: Move[]): unknown {
   return place(
     layout,
-    moves.map((move) => ({ move, row: undefined, places: [] })),
+    moves.map((move) => ({ move })),
   )
 }
 
@@ -153,12 +158,13 @@ function place(layout: Layout, arrivals: Arrival[]): unknown {
   const moved = new Set(arrivals.map(({ move }) => move.id))
   const byLocation = new Map<string, [Arrival, PlacedRow][]>()
   for (const arrival of arrivals) {
-    const found = arrival.places.find((one) => one && layout.lists.has(one.list.location))
+    const found = arrival.places?.find((one) => one && layout.lists.has(one.list.location))
     if (found) addToGroup(byLocation, found.list.location, [arrival, found])
   }
 
   return layout.mapLists((list) => {
     const arriving = byLocation.get(list.location) ?? []
+    byLocation.delete(list.location)
     const rowsById = new Map(arriving.map(([{ move, row }]) => [move.id, row]))
     const idOf = (row: unknown): string => entityIdOf(row, list.item) ?? ''
     let rows = list.rows.flatMap((row) => {
@@ -168,12 +174,11 @@ function place(layout: Layout, arrivals: Arrival[]): unknown {
     for (const source of new Set(arriving.map(([, { list }]) => list)))
       rows = addAsIn(source, rows, rowsById)
 
-    const displaced = arriving.flatMap(([{ move, isOpen }]) =>
-      isOpen && move.origin !== list.location ? [move.id] : [],
-    )
+    const open = arriving.flatMap(([{ move, isOpen }]) => (isOpen ? [move] : []))
+    const origins = new Map(open.map(({ id, origin }) => [id, origin]))
     const dispute = (list.rows as BaseList)[DISPUTED]
-    if (!dispute && displaced.length === 0) return orSame(rows, list.rows)
-    return Object.assign(rows, { [DISPUTED]: { ...dispute, displaced: new Set(displaced) } })
+    if (!dispute && open.length === 0) return orSame(rows, list.rows)
+    return Object.assign(rows, { [DISPUTED]: { ...dispute, origins } })
   })
 }
 

@@ -44,7 +44,7 @@ export function pairRows(
   // Whoever kept some instances would have kept an edited row's too, so another object is a new row.
   const keepsInstances = isSameInstance(before, after) || matcher.earlier.size < before.length
   const isReplaced = (from: number): boolean => keepsInstances && isPart(before[from])
-  matcher.byKey()
+  matcher.byKey(true)
   if (isSet) matcher.byContents('inOrder')
   else pairUnchanged(matcher, before, after)
   const pairing: Pairing = { pairs, rewrites: [], byPosition: [] }
