@@ -13,7 +13,17 @@ import {
 } from '../internal.js'
 import { getOwn, isArray } from '../utils/values.js'
 import type { Dispute } from './conflicts.js'
-import { copyIn, copyNode, DISPUTED, isPart, standFor, tokenOf, type BaseList, type CopyOptions, type Part } from './copies.js'
+import {
+  copyIn,
+  copyNode,
+  DISPUTED,
+  isPart,
+  standFor,
+  tokenOf,
+  type BaseList,
+  type CopyOptions,
+  type Part,
+} from './copies.js'
 import { Layout } from './layout.js'
 import type { MergeOptions } from './merge.js'
 import { entityIdOf } from './shapes.js'
@@ -45,9 +55,17 @@ export function siteOf(
   copying: CopyOptions,
 ): Site {
   const [base, theirs] = [dispute.base as Part, dispute.theirs as Part] // A model's copies are objects.
-  const root: Holder = { node, field: node.definition.whole, base, theirs, path, toBase: (next) => next }
+  const root: Holder = {
+    node,
+    field: node.definition.whole,
+    base,
+    theirs,
+    path,
+    toBase: (next) => next,
+  }
   let [last, lastObject] = [root, root]
-  for (let inner; (inner = holderIn(last)); last = inner) if (!isArray(inner.base)) lastObject = inner
+  for (let inner; (inner = holderIn(last)); last = inner)
+    if (!isArray(inner.base)) lastObject = inner
   return (
     removedRowSite(last, root, copying) ??
     keySite(lastObject, options, copying) ?? {
@@ -65,7 +83,8 @@ function holderIn(holder: Holder): Holder | undefined {
   if (!node || node.extras?.isFrozen || holdersOf(node).length > 1) return undefined
   const [from, to] = [keyFor(node, holder.base, key), keyFor(node, holder.theirs, key)]
   const [base, theirs] = [getOwn(holder.base, from), getOwn(holder.theirs, to)]
-  if (!isPart(base) || !isPart(theirs) || tokenOf(base) !== node || tokenOf(theirs) !== node) return undefined
+  if (!isPart(base) || !isPart(theirs) || tokenOf(base) !== node || tokenOf(theirs) !== node)
+    return undefined
   const toBase = (next: unknown): unknown => holder.toBase(withValue(holder.base, from, next))
   return { node, field: fieldOf(holder.node.slotAt(key)), base, theirs, path, toBase }
 }
@@ -77,7 +96,9 @@ function keyFor(node: TreeNode | undefined, part: Part, key: Key): Key {
 }
 
 function withValue(part: Part, key: Key, value: unknown): Part {
-  const next = isArray(part) ? Object.assign(part.with(Number(key), value), { [DISPUTED]: (part as BaseList)[DISPUTED] }) : { ...part, [key]: value }
+  const next = isArray(part)
+    ? Object.assign(part.with(Number(key), value), { [DISPUTED]: (part as BaseList)[DISPUTED] })
+    : { ...part, [key]: value }
   return standFor(next, part)
 }
 
@@ -88,34 +109,51 @@ function keySite(holder: Holder, options: MergeOptions, copying: CopyOptions): S
   const field = fieldOf(node.slotAt(key))
   const [base, theirs] = [getOwn(holder.base, key), getOwn(holder.theirs, key)]
   const read = (): unknown => copyIn(field, peek(node, key), copying)
-  const hasKeyedRows = (value: unknown): boolean => new Layout(value, value, field).rows.size > 0
+  const hasKeyedRows = (value: unknown): boolean => entitiesIn(value, field).length > 0
   if (options.isTheirs?.(field) || [base, theirs, read()].some(hasKeyedRows)) return undefined
-  const write = (merged: unknown): void => writeValid(node, { [key]: merged }, { keys: [String(key)] })
+  const write = (merged: unknown): void =>
+    writeValid(node, { [key]: merged }, { keys: [String(key)] })
   const toBase = (next: unknown): unknown => holder.toBase(withValue(holder.base, key, next))
   return { node, field, base, theirs, path, read, write, toBase }
+}
+
+function entitiesIn(copy: unknown, field: Field): string[] {
+  return [...new Layout(copy, copy, field).rows.keys()]
 }
 
 /** Their copy of a model stays the same while its conflicts are resolved. */
 const layouts = new WeakMap<Part, Layout>()
 
-/** A keyed row that they no longer have in any list, as a list by itself. */
+/** A keyed row of which they have nothing left in any list, as a list by itself. */
 function removedRowSite(holder: Holder, root: Holder, copying: CopyOptions): Site | undefined {
-  const { node, field, base, path: [index = '', deeper] } = holder
-  if (!(node instanceof ListNode) || !isArray(base) || (base as BaseList)[DISPUTED] || deeper !== undefined) return undefined
+  const {
+    node,
+    field,
+    base,
+    path: [index = '', deeper],
+  } = holder
+  if (
+    !(node instanceof ListNode) ||
+    !isArray(base) ||
+    (base as BaseList)[DISPUTED] ||
+    deeper !== undefined
+  )
+    return undefined
   const row = peek(node, index)
   const from = Number(keyFor(nodeOf(row), base, index))
-  const id = nodeOf(row) && entityIdOf(base[from], fieldOf(node.item))
-  if (id === undefined) return undefined
-  if (!layouts.has(root.theirs)) layouts.set(root.theirs, new Layout(root.theirs, root.theirs, root.field))
-  if (layouts.get(root.theirs)?.rows.has(id)) return undefined
+  if (!nodeOf(row) || entityIdOf(base[from], fieldOf(node.item)) === undefined) return undefined
   const indexNow = (): number => peekAll(node).indexOf(row)
+  const read = (): unknown[] => (indexNow() < 0 ? [] : [copyIn(node.item, row, copying)])
+  const theirs = layouts.get(root.theirs) ?? new Layout(root.theirs, root.theirs, root.field)
+  layouts.set(root.theirs, theirs)
+  if (entitiesIn([base[from], ...read()], field).some((id) => theirs.rows.has(id))) return undefined
   return {
     node,
     field,
     base: [base[from]],
     theirs: [],
     path: [0],
-    read: () => (indexNow() < 0 ? [] : [copyIn(node.item, row, copying)]),
+    read,
     write: () => editValid(node, (admission) => clearAt(node, indexNow(), admission)),
     toBase: () => holder.toBase(standFor(base.toSpliced(from, 1), base)),
   }

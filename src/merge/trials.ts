@@ -42,8 +42,6 @@ export function withTrialState<T>(
   })
 }
 
-export { withTrialState as imagine }
-
 /** The error with which a write is refused, if it is. */
 export function refusalOf(write: () => unknown): SmartModelError | undefined {
   try {
