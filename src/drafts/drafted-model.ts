@@ -51,9 +51,7 @@ export class DraftedModel {
   hasChecks(classes: ReadonlySet<Definition>): boolean {
     // Classes are only ever added.
     if (this.checked?.count !== classes.size) {
-      const isFound = [this.definition, ...classes].some((definition) =>
-        mayHaveChecks(definition, undefined),
-      )
+      const isFound = [this.definition, ...classes].some((definition) => mayHaveChecks(definition))
       this.checked = { count: classes.size, isFound }
     }
     return this.checked.isFound
