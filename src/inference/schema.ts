@@ -31,13 +31,11 @@ export type TypeArgument<T, Draft> =
   (T & Sketch<Draft> & NoInfer<ExpectedType<Draft>>) | Extract<T, Class>
 
 /**
- * Has TypeScript work out what `() => 'a'` returns at once, and keep the literal. Left for later,
- * it would find the function in its own expected type, and give up.
+ * Is expected at every depth while there is no sketch yet. It has TypeScript work out what
+ * `() => 'a'` returns at once, and keep the literal. Left for later, it would find the function in
+ * its own expected type, and give up.
  */
-type Factory = () => '' | 0
-
-/** Offers `Factory` at every depth, while there is no sketch yet. */
-export type Factories = { readonly [key: string]: Factories | Factory }
+export type Factories = { readonly [key: string]: Factories | (() => '' | 0) }
 
 /**
  * A conditional type, because only those are resolved while inference is still going on. Until it
@@ -67,27 +65,23 @@ type ExpectedEntry<Entry, S> = unknown extends Entry
       ? unknown
       : Entry extends Func
         ? (model: StoredModel<S>) => unknown
-        : IsOrdinary<Entry> extends true
+        : [Entry] extends [Ordinary<keyof Entry>]
           ? unknown
           : ExpectedOptions<Entry>
 
 /** Most fields have no callback and nothing wrong. Seeing that at once spares the compiler much work. */
-type IsOrdinary<Entry> = keyof Entry extends keyof PlainOptions | 'type'
-  ? Entry extends PlainOptions & { readonly type: Opaque }
-    ? 'messages' extends keyof Entry
-      ? false
-      : 'default' extends keyof Entry
-        ? 'oneOf' extends keyof Entry
-          ? false
-          : [Entry['type'], Entry['default']] extends PlainDefault
-            ? true
-            : false
-        : true
-    : false
-  : false
+type Ordinary<Names> = [Names] extends [Exclude<OrdinaryName, 'default'>]
+  ? PlainOptions & { readonly type: Opaque }
+  : [Names] extends [Exclude<OrdinaryName, 'oneOf'>]
+    ? PlainOptions & PlainDefault
+    : never
+
+type OrdinaryName = Exclude<keyof PlainOptions, 'messages'> | 'type'
 
 type PlainDefault =
-  [StringConstructor, string] | [NumberConstructor, number] | [BooleanConstructor, boolean]
+  | { type: StringConstructor; default: string }
+  | { type: NumberConstructor; default: number }
+  | { type: BooleanConstructor; default: boolean }
 
 /** What is left of a class that is sketched on its own, outside a schema. */
 export type SketchedClass = { prototype: object }
