@@ -88,16 +88,11 @@ function toIssue({ node, name, check, path }: PlacedCheck, rootName: string): Is
   )
 }
 
-/** Whether a model has slow checks anywhere in its schema, or in the instances that it holds. */
-export function mayHaveChecks(definition: Definition, model: ModelNode | undefined): boolean {
-  const seen = new Set<unknown>()
-  let isFound = declaresChecks(definition, seen)
-  if (model && !isFound)
-    forEachModel(model, (node) => (isFound ||= declaresChecks(node.definition, seen)))
-  return isFound
-}
-
-function declaresChecks(definition: Definition | undefined, seen: Set<unknown>): boolean {
+/** Whether there are slow checks anywhere in a model's schema. */
+export function mayHaveChecks(
+  definition: Definition | undefined,
+  seen = new Set<unknown>(),
+): boolean {
   if (!definition || seen.has(definition)) return false
   seen.add(definition)
   const inField = ({ type }: Field): boolean => {
@@ -107,7 +102,7 @@ function declaresChecks(definition: Definition | undefined, seen: Set<unknown>):
     seen.add(identity)
     const inner = [type.item, type.entry, ...(type.members ?? [])]
     return (
-      declaresChecks(findDefinition(type.Class), seen) ||
+      mayHaveChecks(findDefinition(type.Class), seen) ||
       inner.some((field) => field && inField(field))
     )
   }

@@ -6,6 +6,8 @@ import { definitionOf, isMissing, modelOf, PAYLOAD, peek, type ModelNode } from 
 import { findChecks, forEachModel, runChecks, type PlacedCheck } from './checks.js'
 import { buildPartial } from './partial.js'
 
+const UNSET = { code: 'required', detail: 'is required: it is unset' }
+
 /** Options for `validate`. */
 export interface ValidateOptions {
   /** Also runs the checks of these groups. A check without groups always runs. */
@@ -41,7 +43,7 @@ export async function validate(
 
   const { model, issues } = isClass
     ? buildPartial(definition, second, PAYLOAD)
-    : fromInstance(modelOf(subject))
+    : { model: modelOf(subject), issues: findUnset(modelOf(subject)) }
   // Without a model the payload failed as a whole, which is news for every field.
   const found = issues.filter((issue) => isChosen(issue) || (!model && issue.path.length === 0))
   if (!model || found.length > 0) return found
@@ -51,28 +53,14 @@ export async function validate(
   return runChecks(findChecks(model, groups).filter(isChosen).filter(isReady), model.name, signal)
 }
 
-interface Candidate {
-  model?: ModelNode
-  issues: Issue[]
-}
-
 /** A model is valid already, except that a switched-off exception can leave a required field unset. */
-function fromInstance(model: ModelNode): Candidate {
+function findUnset(model: ModelNode): Issue[] {
   const issues: Issue[] = []
   forEachModel(model, (node, path) => {
-    const { definition } = node
-    for (const field of definition.fieldList) {
-      const { key, subject } = field
-      if (!isMissing(field, peek(node, key))) continue
-      issues.push(
-        createIssue(
-          { code: 'required', detail: 'is required: it is unset' },
-          subject,
-          [...path, key],
-          model.name,
-        ),
-      )
+    for (const field of node.definition.fieldList) {
+      if (isMissing(field, peek(node, field.key)))
+        issues.push(createIssue(UNSET, field.subject, [...path, field.key], model.name))
     }
   })
-  return { model, issues }
+  return issues
 }

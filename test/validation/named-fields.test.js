@@ -1,4 +1,4 @@
-import SmartModel, { draft, Int, omit, partial, pick, validate } from 'smart-model-runtime'
+import SmartModel, { draft, Int, omit, partial, pick, ptBR, validate } from 'smart-model-runtime'
 import { describe, expect, it, vi } from 'vitest'
 import { refusal } from '../support/helpers.js'
 
@@ -138,6 +138,19 @@ describe('a slow check that names its fields', () => {
     expect(await validate(Page, { ...data, team: 'one' }, only)).toEqual([])
     expect(fails).not.toHaveBeenCalled()
     expect(found(await validate(Page, { ...data, title: 5 }, only))).toEqual(['slug check:taken'])
+  })
+
+  it('has not passed if it throws, and a draft says so in the user’s language', async () => {
+    const offline = vi.fn().mockRejectedValueOnce(new Error('Offline')).mockResolvedValue(false)
+    const Translated = create({ fields: ['slug'], fails: offline }).$extend(
+      'A',
+      {},
+      { messages: ptBR },
+    )
+    const form = draft(Translated, { values: { team: 1 }, debounce: 0 })
+    form.values.slug = 'docs'
+    await vi.waitFor(() => expect(form.errors).toEqual({ slug: 'Não foi possível verificar Slug' }))
+    expect((await form.commit()).slug).toBe('docs')
   })
 
   it('comes along in pick when all of them do', async () => {
