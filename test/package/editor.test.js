@@ -2,8 +2,8 @@
 import { describe, expect, test } from 'vitest'
 import { openEditor } from '../support/editor.js'
 
-const { hover, suggestions, errors } = openEditor(`
-  import SmartModel, { draft, Int, lazy, refTo, type Infer } from 'smart-model-runtime'
+const PRELUDE = `
+  import SmartModel, { draft, Int, lazy, mapOf, refTo, setOf, type Infer } from 'smart-model-runtime'
 
   const User = SmartModel.create('User', {
     id: { type: Int, key: true },
@@ -19,7 +19,8 @@ const { hover, suggestions, errors } = openEditor(`
     label: (task) => task.title.toUpperCase(),
   })
   const task = Task.$hydrate({})
-`)
+`
+const { hover, suggestions, errors } = openEditor(PRELUDE)
 
 describe('hovers', () => {
   const FIELDS = `{
@@ -42,6 +43,18 @@ describe('hovers', () => {
   test('an instance and its type show plain fields, in their order', () => {
     expect(hover('‸task')).toBe(`const task: ${FIELDS}`)
     expect(hover('type ‸Task = Infer<typeof Task>')).toBe(`type Task = ${FIELDS}`)
+  })
+
+  test('they do on TypeScript 5.5 too', () => {
+    expect(openEditor(PRELUDE, 'ts', '5.5').hover('‸task')).toBe(`const task: ${FIELDS}`)
+  })
+
+  test('maps, sets and recursive lists show no schema', () => {
+    const shown = hover(`
+      const Box = SmartModel.create('Box', { a: mapOf(Int), b: setOf(String), c: [lazy(() => Box)] })
+      const ‸box = new Box()`)
+    expect(shown).toMatch(/a: Record<string, number>.*b: Set<string>.*c: List</s)
+    expect(shown).not.toMatch(/Constructor|Lazy|~type|Field</)
   })
 
   test('a field shows its plain type', () => {

@@ -1,24 +1,25 @@
 import { resolve } from 'node:path'
-import ts from 'typescript'
+import { loadTypeScript } from './typescript.js'
 
 const OPTIONS = {
   strict: true,
   skipLibCheck: true,
   allowJs: true,
   checkJs: true,
-  module: ts.ModuleKind.NodeNext,
   types: [],
 }
 const CURSOR = '‸'
 
 /** Asks TypeScript's language service about `prelude` and one more snippet, in which ‸ is the cursor. */
-export function openEditor(prelude, extension = 'ts') {
+export function openEditor(prelude, extension = 'ts', version = '6.0') {
+  const ts = loadTypeScript(version)
+  const options = { ...OPTIONS, module: ts.ModuleKind.NodeNext }
   // Inside the package, so that it can import itself by name.
   const file = resolve(`test/support/edited.${extension}`)
   let text = prelude
   const read = (path) => (resolve(path) === file ? text : ts.sys.readFile(path))
   const service = ts.createLanguageService({
-    getCompilationSettings: () => OPTIONS,
+    getCompilationSettings: () => options,
     getCurrentDirectory: () => resolve(),
     getDefaultLibFileName: ts.getDefaultLibFilePath,
     getScriptFileNames: () => [file],
