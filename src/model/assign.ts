@@ -1,22 +1,23 @@
 import { verdictOf } from '../errors/error.js'
 import type { Fault } from '../errors/issue.js'
 import type { Field, InPlace } from '../schema/contracts.js'
+import { accept, admitDefault, decode, usesDefault } from '../schema/steps.js'
 import { REFUSED } from '../tree/admission.js'
 import type { Admission } from '../tree/contracts.js'
-import { assertMutable, READONLY, tellAncestors } from '../tree/edit.js'
+import { assertMutable, READONLY, fireAncestorHooks } from '../tree/edit.js'
 import { entryFor } from '../tree/entries.js'
 import { ABSENT, record } from '../tree/journal.js'
 import { isEqual } from '../tree/plain.js'
 import { withPlainNumbers } from '../utils/plain-numbers.js'
 import { getOwn, isNullish, isObject, isSame } from '../utils/values.js'
 import { takesUndeclared } from './definition.js'
-import { answerOr, fireAside, isInside, type Hook } from './hooks.js'
+import { resultOr, fireWriteHook, hasHooksOff, type Hook } from './hooks.js'
 import type { ModelNode } from './model-node.js'
 
 const UNDECLARED: Fault = { code: 'strict', detail: 'is not declared, and the model is strict' }
 const LEFT_OUT: Fault = { code: 'strict', detail: 'was left out by pick or omit' }
 const RESERVED: Fault = { code: 'readonly', detail: 'is readonly: it is a method or a computed' }
-const NEEDED: Fault = { code: 'required', detail: 'is required: it cannot be deleted' }
+const DELETES_REQUIRED: Fault = { code: 'required', detail: 'is required: it cannot be deleted' }
 
 /** Writes one property of an existing model. With `inPlace`, equal data leaves the old value be. */
 export function assign(
@@ -43,7 +44,7 @@ export function assignField(
   const { route, adoptions } = admission
   admission.key = key
   assertMutable(node, field, admission)
-  if (definition.interceptsWrites && isInside(node)) node.extras?.writtenByHooks?.add(key)
+  if (definition.interceptsWrites && hasHooksOff(node)) node.extras?.writtenByHooks?.add(key)
 
   // No field has the name of anything that the model inherits.
   const old = field === definition.undeclared ? getOwn(target, key) : target[key]
@@ -69,10 +70,10 @@ export function assignField(
   if (route.isStored) return
   if (definition.interceptsWrites) {
     const { hooks, schema } = definition
-    fireAside(node, hooks.$onSet, key, value, old, schema)
-    if (isChange && old !== undefined) fireAside(node, hooks.$onUpdate, key, value, old, schema)
+    fireWriteHook(node, hooks.$onSet, key, value, old, schema)
+    if (isChange && old !== undefined) fireWriteHook(node, hooks.$onUpdate, key, value, old, schema)
   }
-  if (isChange) tellAncestors(node)
+  if (isChange) fireAncestorHooks(node)
 }
 
 export function remove(node: ModelNode, key: string, admission: Admission): void {
@@ -85,16 +86,16 @@ export function remove(node: ModelNode, key: string, admission: Admission): void
   const { isStored, guardsReadonly } = admission.route
   const old = node.target[key]
   const tell = (hook: Hook | undefined, ...values: unknown[]): unknown =>
-    isStored ? undefined : fireAside(node, hook, key, ...values, schema)
+    isStored ? undefined : fireWriteHook(node, hook, key, ...values, schema)
 
   if (verdictOf(tell(hooks.$onBeforeDelete, old), '$onBeforeDelete', node.name) === false) return
-  if (field.options.required) return refuse(field, NEEDED, admission)
+  if (field.options.required) return refuse(field, DELETES_REQUIRED, admission)
   if (guardsReadonly && node.isReadonly(key)) return refuse(field, READONLY, admission)
 
   record(entryFor(node, key, ABSENT))
   tell(hooks.$onDelete, old)
   tell(hooks.$onUpdate, undefined, old)
-  if (!isStored) tellAncestors(node)
+  if (!isStored) fireAncestorHooks(node)
 }
 
 /** `Field.admit`, with the model's before-hooks in their place on the path. */
@@ -119,14 +120,14 @@ function admitThroughHooks(
   admission: Admission,
   inPlace: InPlace | undefined,
 ): unknown {
-  const { decode, accept, admitDefault } = field.stepsOn(admission.route)
   const intercept = (value: unknown): unknown =>
     withPlainNumbers(value, (shown) => runBeforeHooks(node, key, shown))
-  const value = decode ? decode(given, admission) : given
+  const value = decode(field, given, admission)
   if (value === REFUSED) return REFUSED
-  if (value === undefined && admitDefault) return admitDefault(admission, intercept)
+  if (value === undefined && usesDefault(field, admission.route))
+    return admitDefault(field, admission, intercept)
   const isWrite = value !== undefined || getOwn(node.target, key) !== undefined
-  return accept(isWrite ? intercept(value) : value, admission, inPlace)
+  return accept(field, isWrite ? intercept(value) : value, admission, inPlace)
 }
 
 /** The field for a key that the schema does not declare, or `undefined` if the key is refused. */
@@ -161,7 +162,7 @@ function refuse(field: Field, fault: Fault, admission: Admission): void {
 function runBeforeHooks(node: ModelNode, key: string, given: unknown): unknown {
   const { hooks, schema } = node.definition
   const old = getOwn(node.target, key)
-  const value = answerOr(fireAside(node, hooks.$onBeforeSet, key, given, old, schema), given)
+  const value = resultOr(fireWriteHook(node, hooks.$onBeforeSet, key, given, old, schema), given)
   if (!hooks.$onBeforeUpdate || old === undefined || isEqual(value, old)) return value
-  return answerOr(fireAside(node, hooks.$onBeforeUpdate, key, value, old, schema), value)
+  return resultOr(fireWriteHook(node, hooks.$onBeforeUpdate, key, value, old, schema), value)
 }

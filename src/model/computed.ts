@@ -4,7 +4,7 @@ import { BUILDING, nodeOf, remember } from '../tree/node.js'
 import { Reads } from '../tree/reads.js'
 import { readers } from '../tree/tracking.js'
 import { findDescriptor, isObject, type Data } from '../utils/values.js'
-import { enteredModels, inside } from './hooks.js'
+import { modelsWithHooksOff, withHooksOff } from './hooks.js'
 
 /** A computed's last result. It stands for as long as what it read is as it was. */
 export class CachedComputed implements Memo {
@@ -57,7 +57,7 @@ export function defineComputed(prototype: object, key: string, compute: Compute)
     // A prototype has no values. A deep clone has, though nothing checks them.
     if (!node?.isOwner())
       return Object.hasOwn(this, 'constructor') ? undefined : compute.call(this, this)
-    const run = (): unknown => inside(node, () => compute.call(this, this))
+    const run = (): unknown => withHooksOff(node, () => compute.call(this, this))
     // A model that is being built gets its values with no write.
     if (!node.cachesComputeds || node.version === BUILDING) return run()
 
@@ -76,7 +76,7 @@ export function cachedIn({ extras }: TreeNode, name: string | object): CachedCom
 
 /** Inside its own hooks another model shows stored values, and elsewhere formatted ones. */
 function dependsOnCaller(reads: Reads, own: TreeNode): boolean {
-  for (const node of enteredModels())
+  for (const node of modelsWithHooksOff())
     if (node !== own && node.interceptsReads && reads.includes(node)) return true
   return false
 }

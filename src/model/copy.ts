@@ -17,9 +17,8 @@ export function copy(original: ModelNode, patch: unknown = {}): object {
   return admitRoot(original.definition, APP, (admission) => {
     const changes = openPayload(patch, original.definition, admission)
     const made = changes && copyWith(original, changes, admission)
-    const [basis, node] = [original.extras?.basis, nodeOf(made)]
-    if (basis && node) extrasOf(node).basis = basis
-    if (original.extras?.stored && node) extrasOf(node).stored = original.extras.stored
+    const [stored, node] = [original.extras?.stored, nodeOf(made)]
+    if (stored && node) extrasOf(node).stored = stored
     scoping.copied?.(original, made)
     return made
   })

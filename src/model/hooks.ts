@@ -20,7 +20,7 @@ export type Hook = (this: unknown, ...args: unknown[]) => unknown
 export type Hooks = Readonly<Partial<Record<HookName, Hook>>>
 
 /** The models whose hooks, computeds or rules are running, innermost last. */
-const entered: Owner[] = []
+const hooksOff: Owner[] = []
 
 export function isMisspeltHook(name: string): boolean {
   return /^\$on[A-Z]/.test(name) && !HOOK_NAMES.some((hook) => hook === name)
@@ -31,34 +31,34 @@ export function findHooks(prototype: object): Hooks {
 }
 
 /** Runs `work` while the model shows stored values and fires no hooks. */
-export function inside<T>(node: Owner, work: () => T): T {
-  entered.push(node)
+export function withHooksOff<T>(node: Owner, work: () => T): T {
+  hooksOff.push(node)
   try {
     return work()
   } finally {
-    entered.pop()
+    hooksOff.pop()
   }
 }
 
-export function enteredModels(): readonly Owner[] {
-  return entered
+export function modelsWithHooksOff(): readonly Owner[] {
+  return hooksOff
 }
 
-export function isInside(node: Owner): boolean {
-  return entered.includes(node)
+export function hasHooksOff(node: Owner): boolean {
+  return hooksOff.includes(node)
 }
 
 export function fire(node: Owner, hook: Hook | undefined, ...args: unknown[]): unknown {
-  if (!hook || isInside(node)) return undefined
-  return inside(node, () => runUserCode(() => hook.apply(node.proxy, args.map(shown))))
+  if (!hook || hasHooksOff(node)) return undefined
+  return withHooksOff(node, () => runUserCode(() => hook.apply(node.proxy, args.map(shown))))
 }
 
 /** For the hooks of a write. An effect that writes does not depend on what they read. */
-export function fireAside(node: Owner, hook: Hook | undefined, ...args: unknown[]): unknown {
+export function fireWriteHook(node: Owner, hook: Hook | undefined, ...args: unknown[]): unknown {
   return hook && aside(() => fire(node, hook, ...args))
 }
 
 /** A hook's answer replaces the value, unless it is `undefined`. `null` is an answer. */
-export function answerOr(answer: unknown, value: unknown): unknown {
+export function resultOr(answer: unknown, value: unknown): unknown {
   return answer === undefined ? value : answer
 }

@@ -3,30 +3,29 @@ import { kindOf, typeFault } from '../errors/issue.js'
 import { REFUSED } from '../tree/admission.js'
 import type { Admission } from '../tree/contracts.js'
 import { isNullish } from '../utils/values.js'
-import type { Constraint, Field, Step } from './contracts.js'
+import type { Constraint, Field, InPlace } from './contracts.js'
 import { REQUIRED_IF_GIVEN } from './options.js'
 import { isBlank } from './settings.js'
 
 /** The last steps, which every field has: `required`, `nullable`, the type and the constraints. */
-export function compileCheck(field: Field): Step {
-  const { type, options, hasOwnEmpty } = field
-  const admit = type.admit.bind(type)
-  const constraints = field.constraints.filter(({ isForChanges }) => !isForChanges)
-  const isConstrained = constraints.length > 0
-
-  return (given, admission, inPlace) => {
-    let value = given
-    if (hasOwnEmpty || isBlank(value)) {
-      value = orUnset(field, value, admission)
-      if (!isPresent(field, value, admission)) return REFUSED
-      if (value === null && options.nullable === false)
-        return admission.report(field, typeFault(type.name, value))
-      if (isNullish(value) ? field.role === 'field' : isAllowedEmpty(field, value)) return value
-    }
-    const stored = inPlace?.(value) ?? admit(value, admission, field)
-    if (!isConstrained || stored === REFUSED) return stored
-    return meetsConstraints(field, constraints, stored, admission) ? stored : REFUSED
+export function check(
+  field: Field,
+  given: unknown,
+  admission: Admission,
+  inPlace?: InPlace,
+): unknown {
+  const { type, newValueConstraints } = field
+  let value = given
+  if (field.hasOwnEmpty || isBlank(value)) {
+    value = orUnset(field, value, admission)
+    if (!isPresent(field, value, admission)) return REFUSED
+    if (value === null && field.options.nullable === false)
+      return admission.report(field, typeFault(type.name, value))
+    if (isNullish(value) ? field.role === 'field' : isAllowedEmpty(field, value)) return value
   }
+  const stored = inPlace?.(value) ?? type.admit(value, admission, field)
+  if (newValueConstraints.length === 0 || stored === REFUSED) return stored
+  return meetsConstraints(field, newValueConstraints, stored, admission) ? stored : REFUSED
 }
 
 /** Whether `null` passes the check. Only for a field whose `empty` is the built-in one. */

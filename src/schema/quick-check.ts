@@ -23,10 +23,10 @@ export class QuickCheck implements Range {
   private readonly takesNull: boolean
 
   constructor(field: Field) {
-    const { type, site, constraints } = field
+    const { type, site } = field
     this.holds = type.holds
     this.coerce = site.coerce ? type.coerce : undefined
-    this.constraints = constraints.filter(({ isForChanges }) => !isForChanges)
+    this.constraints = field.newValueConstraints
     this.withoutRange = this.constraints.filter(({ range }) => !range)
     const ranges = this.constraints.flatMap(({ range }) => range ?? [])
     this.least = Math.max(...ranges.map(({ least }) => least))

@@ -1,7 +1,7 @@
 import type { Key } from '../errors/issue.js'
 import { valueUnder } from './changes.js'
 import type { Change, Entry, TreeNode, Watch } from './contracts.js'
-import { tellAncestors } from './edit.js'
+import { fireAncestorHooks } from './edit.js'
 import { HOOK, MEMO, READ, READ_BELOW, RULES, SHARED, WATCHER } from './flags.js'
 import { countWrite, record, takeEntries } from './journal.js'
 import { keyInSoleParent, soleParentOf } from './links.js'
@@ -29,7 +29,7 @@ export function writeLeaf(node: TreeNode, key: Key, before: unknown, after: unkn
   else if (!storeWithinRules(entryOf(node, key, before, after), key)) return
 
   if (flags & NEEDS_TOUCHES) commitAlone(entryOf(node, key, before, after))
-  else tellListeners(node, key, before, after)
+  else notifyListeners(node, key, before, after)
 }
 
 /** The one test of whether a write is direct. With both rules and watchers, it would spare nothing. */
@@ -70,7 +70,7 @@ function storeWithinRules(entry: Entry, key: Key): boolean {
 function writeInTransaction(entry: Entry): void {
   transact(() => {
     record(entry)
-    tellAncestors(entry.node)
+    fireAncestorHooks(entry.node)
   })
 }
 
@@ -80,7 +80,7 @@ function commitAlone(entry: Entry): void {
 }
 
 /** What a commit comes to where only listeners hear of it. */
-function tellListeners(written: TreeNode, key: Key, before: unknown, after: unknown): void {
+function notifyListeners(written: TreeNode, key: Key, before: unknown, after: unknown): void {
   let count = 0
   let last: Watch | undefined
   for (let node: TreeNode | undefined = written; node !== undefined; node = soleParentOf(node)) {

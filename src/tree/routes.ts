@@ -1,7 +1,5 @@
 /** One way in which values reach a model, as the steps that it runs. docs/architecture.md has the table. */
 export interface Route {
-  /** Where a field keeps what it has compiled for this route. */
-  readonly id: number
   /** Keys are JSON names, and `json.read` converters apply. */
   readonly isJSON: boolean
   /** A model has held the values before, so they meet no hook or transform again. */
@@ -24,13 +22,10 @@ export interface Route {
   readonly asWritten: Route | undefined
 }
 
-let routeCount = 0
-
-function like(base: Omit<Route, 'id' | 'takesOrdinary'>, changes?: Partial<Route>): Route {
+function like(base: Omit<Route, 'takesOrdinary'>, changes?: Partial<Route>): Route {
   const { revives, coerces } = { ...base, ...changes }
-  const takesOrdinary = revives && coerces !== 'always'
   // Unlike a spread, this gives all routes one shape, which is faster to read from.
-  return Object.assign({}, base, changes, { id: routeCount++, takesOrdinary })
+  return Object.assign({}, base, changes, { takesOrdinary: revives && coerces !== 'always' })
 }
 
 /** What the program writes: constructors, assignments, `$put` and `$patch`. */
