@@ -73,7 +73,7 @@ export function setEntitiesApart(
     registry.dispatch(node, { type: 'entered', stored, heard })
   }
   const keepBase = (node: ModelNode, base: Part): void => {
-    if (registry.stateOf(node)) registry.dispatch(node, { type: 'amended', changes: { base } })
+    if (registry.stateOf(node)) registry.dispatch(node, { type: 'amended', base })
   }
   const stored = split(copies.stored, keepStored)
   return { stored, base: copies.base === copies.stored ? stored : split(copies.base, keepBase) }

@@ -6,9 +6,9 @@ import { alignParts } from './align.js'
 import { Delivery, mergeOrRefuse, type MergeRequest } from './delivery.js'
 import { isDirty } from './edits.js'
 import { entitiesIn, openedIn } from './entities.js'
-import { DUMPED, overrides, versionLead, type Stamp } from './order.js'
+import { DUMPED, NEVER, overrides, versionLead, type Stamp } from './order.js'
 import { confirm } from './reconcile.js'
-import { Registry, type Family } from './registry.js'
+import { finished, Registry, type Family } from './registry.js'
 import {
   stampAt,
   versionIn,
@@ -53,6 +53,7 @@ export class Ledger extends Registry {
   /** Rises with each answer that is put in doubt. */
   doubtCount = 0
   private current: Answer | undefined
+  private plainStamp = NEVER
   /** When each request that is out was made, oldest first. */
   private readonly requests = new Set<number>()
   /** When records were found to be gone. Only a request that is out can be older than that. */
@@ -109,7 +110,10 @@ export class Ledger extends Registry {
 
   stamp(version: number | undefined): Stamp {
     const { askedAt } = this.answer
-    return { askedAt, version: askedAt === DUMPED ? undefined : version }
+    if (version !== undefined && askedAt !== DUMPED) return { askedAt, version }
+    // One does for the thousands of records in an answer.
+    if (this.plainStamp.askedAt !== askedAt) this.plainStamp = { askedAt, version: undefined }
+    return this.plainStamp
   }
 
   /** Whether an answer that lacks fields has to be remembered field by field, as an older one may yet come. */
@@ -180,7 +184,8 @@ export class Ledger extends Registry {
     if (isOwnRecord && this.hasUnsettled) this.settleEntities(node, speaksOf)
     if (stored !== before.base || before.unconfirmed.length > 0)
       this.merge(node, { opened: isOwnRecord ? openedIn(this, theirs) : undefined, canWait, check })
-    if (before.hasFailed && !isDirty(this, node)) this.dispatch(node, { type: 'recovered' })
+    if (before.hasFailed && !isDirty(this, node))
+      this.dispatch(node, { type: 'outcomeTold', hasFailed: false })
   }
 
   override dispatch(...[node, event]: Parameters<Registry['dispatch']>): void {
@@ -197,7 +202,7 @@ export class Ledger extends Registry {
 
   /** An unchanged copy is no news, but it shows that a write did not arrive, and a conflict may have lost its cause. */
   private settleEntities(owner: ModelNode, speaksOf: (key: string) => boolean): void {
-    const { stored, lastWrite } = this.peek(owner)
+    const { stored, lastWrite } = finished(this.peek(owner))
     for (const [entity, [key]] of entitiesIn(this, owner, stored)) {
       const state = this.peek(entity)
       if (state.writes.length > 0 || !speaksOf(String(key))) continue

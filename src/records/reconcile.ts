@@ -46,7 +46,7 @@ export function confirm(
   const spoken = state.unconfirmed.filter(([key]) => speaksOf(key))
   const base = withConfirmed({ node, unconfirmed: spoken }, state.base, state.stored)
   const unconfirmed = state.unconfirmed.filter((field) => !spoken.includes(field))
-  registry.dispatch(node, { type: 'confirmed', base, unconfirmed })
+  registry.dispatch(node, { type: 'outcomeTold', base, unconfirmed })
 }
 
 /**

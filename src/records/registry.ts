@@ -14,13 +14,17 @@ import {
 import { copyNode, type CopyOptions, type Part } from '../merge/copies.js'
 import { captureLeaf } from '../merge/foreign-values.js'
 import { Revision } from '../state/revision.js'
-import { getOwn } from '../utils/values.js'
+import { getOwn, type Data } from '../utils/values.js'
+import { bindValues, copyValues } from './first-copy.js'
 import { checkVersionField } from './order.js'
+import { isWithin } from './raw-data.js'
 import { noteSpellings } from './spellings.js'
 import {
-  changesBy,
+  FirstEvent,
   hasDeparted,
+  reduce,
   unknownState,
+  type Heard,
   type StateEvent,
   type StoredState,
 } from './stored-state.js'
@@ -111,7 +115,7 @@ export class Registry {
   /** A model's state, if it has been entered or saved. */
   stateOf(node: ModelNode): StoredState | undefined {
     const state = this.findState(node)
-    return state && state.presence !== 'unknown' ? spelt(state) : undefined
+    return state && state.presence !== 'unknown' ? finished(state) : undefined
   }
 
   /** Like `stateOf`, for an answer that signals and frameworks follow. */
@@ -126,6 +130,8 @@ export class Registry {
 
   isEntity(node: TreeNode): node is ModelNode {
     if (!this.isShared || !(node instanceof ModelNode)) return false
+    const held = node.extras?.stored
+    if (held instanceof FirstEvent && held.node === node && held.registry === this) return true
     return (this.findState(node)?.presence ?? 'unknown') !== 'unknown'
   }
 
@@ -134,10 +140,28 @@ export class Registry {
     return copyNode(node, onPart ? { ...this.copyOptions, onPart } : this.copyOptions)
   }
 
+  /** Makes a model that has just been made from `payload` the live one for its key. */
+  enter(node: ModelNode, payload: Data, heard: Heard, isBorrowed = false): void {
+    const nodes = [node]
+    const stored = copyValues(node, this.copyOptions, nodes)
+    const isPlain = isBorrowed && isWithin(payload, stored as Data) // A model's copy is an object.
+    const unfinished = [nodes, isPlain ? undefined : payload] as const
+    const event = { type: 'entered', stored, heard, unfinished } as const
+    const extras = extrasOf(node)
+    if (extras.stored) this.dispatch(node, event)
+    else {
+      extras.stored = new FirstEvent(node, this, event, this.tick())
+      onRollback(() => (extras.stored = undefined))
+      this.claimKey(node, idIn(node, stored))
+    }
+    // Its owner may go on to change it, so its spellings are noted at once.
+    if (isBorrowed && !isPlain) this.stateOf(node)
+  }
+
   /** The only way in which a state changes. */
   dispatch(node: ModelNode, event: StateEvent): void {
     const before = this.peek(node)
-    const after = { ...before, ...changesBy(event, before, this.tick()) }
+    const after = reduce(before, event, this.tick())
     this.keepState(after)
     // A model that has been replaced as the live instance takes its key back only by these.
     const claimsKey = event.type === 'entered' || (event.type === 'saved' && event.own)
@@ -176,26 +200,32 @@ export class Registry {
     const { node } = after
     const family = this.familyOf(node.definition)
     if (!family) return
-    const [oldId, id] = [idIn(before), idIn(after)]
+    const [oldId, id] = [liveIdIn(before), liveIdIn(after)]
     if (oldId !== id && oldId !== undefined && family.instances.get(oldId) === node) {
       if (id === undefined) this.replace(family, oldId, node, undefined)
       else this.rekey(family, oldId, node)
       if (hasDeparted(after)) family.departed.set(oldId, node)
     }
-    if (id === undefined || (oldId === id && !claimsKey)) return
+    if (oldId !== id || claimsKey) this.claimKey(node, id)
+  }
+
+  private claimKey(node: ModelNode, id: KeyId | undefined): void {
+    const family = this.familyOf(node.definition)
+    if (!family || id === undefined) return
     const previous = family.instances.get(id)
     if (previous !== node) this.replace(family, id, previous, node)
   }
 
   private findState(node: ModelNode): StoredState | undefined {
-    const state = node.extras?.stored
-    return state?.node === node && state.registry === this ? state : this.guests?.get(node)
+    const held = node.extras?.stored
+    if (held?.node !== node || held.registry !== this) return this.guests?.get(node)
+    return held instanceof FirstEvent ? held.state : held
   }
 
   private keepState(state: StoredState): void {
     const { node } = state
     const extras = extrasOf(node)
-    const held = extras.stored
+    const held = node.extras?.stored
     if (this.guests?.has(node) || (held?.node === node && held.registry !== this)) {
       const [guests, before] = [(this.guests ??= new WeakMap()), this.peek(node)]
       guests.set(node, state)
@@ -221,23 +251,34 @@ export class Registry {
   }
 }
 
-/** A state whose `stored` knows its spellings. */
-export function spelt(state: StoredState): StoredState {
-  if (state.unspelt) noteSpellings(state.stored, state.unspelt, state.node.definition.whole)
-  state.unspelt = undefined
+/** A state whose `stored` knows its instances and its spellings. */
+export function finished(state: StoredState): StoredState {
+  if (!state.unfinished) return state
+  // Earlier states share it, and a rollback may bring one back.
+  const [nodes, payload] = state.unfinished
+  if (nodes.length > 0) {
+    bindValues(state.stored, nodes.splice(0).values())
+    noteSpellings(state.stored, payload, state.node.definition.whole)
+  }
+  state.unfinished = undefined
   return state
 }
 
 /** For a `$copy`, the state that its original had when it was made. */
 function basisOf(node: ModelNode): StoredState | undefined {
-  const inherited = node.extras?.stored
-  if (!inherited || inherited.node === node) return undefined
+  const held = node.extras?.stored
+  if (!held || held.node === node) return undefined
+  const inherited = held instanceof FirstEvent ? held.state : held
   return inherited.presence === 'unknown' ? inherited.basis : inherited
 }
 
 /** The key under which a model with this state can be the live instance. `base` has it once the model does. */
-function idIn(state: StoredState): KeyId | undefined {
-  const { keyField } = state.node.definition
-  if (!keyField || state.presence === 'unknown' || hasDeparted(state)) return undefined
-  return keyIdOf(getOwn(state.base, keyField.key), keyField)
+function liveIdIn(state: StoredState): KeyId | undefined {
+  return state.presence === 'unknown' || hasDeparted(state)
+    ? undefined
+    : idIn(state.node, state.base)
+}
+
+function idIn({ definition: { keyField } }: ModelNode, copy: Part): KeyId | undefined {
+  return keyField && keyIdOf(getOwn(copy, keyField.key), keyField)
 }

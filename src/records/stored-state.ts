@@ -1,4 +1,4 @@
-import type { ModelNode } from '../internal.js'
+import type { ModelNode, TreeNode } from '../internal.js'
 import { keysOf, saysSame } from '../merge/compare.js'
 import type { Dispute } from '../merge/conflicts.js'
 import type { Part } from '../merge/copies.js'
@@ -19,7 +19,8 @@ export type Departure = 'gone' | 'removed' | 'evicted'
 
 /** A record as a store gave it. */
 export interface Receipt {
-  readonly record: Data
+  /** Unset if some of it has not been believed. */
+  readonly record: Data | undefined
   readonly store: object
   readonly etag: string | undefined
 }
@@ -54,6 +55,8 @@ export interface EndedWrite extends Write {
   readonly isVersioned: boolean
 }
 
+export type Unfinished = readonly [nodes: TreeNode[], payload: Data | undefined]
+
 export interface StoredState {
   /** Whose state it is. A `$copy` inherits its original's, as its `basis`. */
   readonly node: ModelNode
@@ -70,8 +73,8 @@ export interface StoredState {
   /** The record that `stored` was made from, until news comes by another way. */
   readonly receipt: Receipt | undefined
   readonly payloads: Payloads | undefined
-  /** The payload whose spellings `stored` has yet to note. Most records never need them. */
-  unspelt: Data | undefined
+  /** What `stored` has yet to note: the nodes of its parts, and the payload with its spellings. */
+  unfinished: Unfinished | undefined
 
   /** The answer that each field comes from, unless `fieldStamps` has a newer one. */
   readonly stamp: Stamp
@@ -103,36 +106,34 @@ export interface Heard {
   readonly payloads?: Payloads | undefined
 }
 
+/** An event that says what some parts of the state are now. */
+type Sets<Type, Names extends keyof StoredState> = { type: Type } & Partial<
+  Pick<StoredState, Names>
+>
+
 export type StateEvent =
   /** The model becomes the live one for its key. With nothing `heard`, it has no record. */
-  | { type: 'entered'; stored: Part; heard?: Heard | undefined; unspelt?: Data | undefined }
+  | { type: 'entered'; stored: Part; heard?: Heard | undefined; unfinished?: Unfinished }
   /** The store has spoken. The model has yet to be merged with that. */
   | { type: 'answered'; stored: Part; heard: Heard; isNews: boolean; isWhole: boolean }
   /** The model has taken what it could of an answer. */
   | { type: 'merged'; stored: Part; base: Part }
-  | { type: 'disputed'; base: Part; overwritten: readonly Dispute[] }
-  | { type: 'doubted'; doubts: readonly Doubt[] }
+  | Sets<'disputed', 'base' | 'overwritten'>
+  | Sets<'doubted', 'doubts'>
   | { type: 'writeBegan'; write: Write }
-  | { type: 'sent'; values: Part }
-  /** The store has taken the model's record, or that of an owner which carries it. */
+  | Sets<'sent', 'sending'>
+  /** The store has taken the model's `own` record, or that of an owner which carries it. */
   | {
       type: 'saved'
       values: Part
       own?: Pick<StoredState, 'receipt' | 'payloads' | 'sentEntities'>
     }
   | { type: 'writeEnded'; write: Write; ended: EndedWrite; sent: Part | undefined }
-  /** A dump tells of a write that had failed, or was still out. */
-  | { type: 'failed'; unconfirmed: StoredState['unconfirmed'] }
-  /** A value in the record has changed its meaning, as when a reference's target is removed. */
-  | {
-      type: 'amended'
-      changes: Partial<Pick<StoredState, 'stored' | 'base' | 'receipt' | 'payloads'>>
-    }
+  /** An answer or a dump has told what became of an earlier write. */
+  | Sets<'outcomeTold', 'base' | 'unconfirmed' | 'hasFailed'>
+  /** The record is the same, and means something else, as when a reference's target is removed. */
+  | Sets<'amended', 'stored' | 'base' | 'receipt' | 'payloads'>
   | { type: 'reverted' }
-  /** An answer has shown what became of some `unconfirmed` fields. */
-  | { type: 'confirmed'; base: Part; unconfirmed: StoredState['unconfirmed'] }
-  /** The model is shown to be what the store has, so a write that failed no longer matters. */
-  | { type: 'recovered' }
   | { type: 'lost'; presence: Departure | 'unsure' | 'unknown' }
 
 const NOTHING: Part = {}
@@ -148,7 +149,7 @@ export function unknownState(node: ModelNode, registry: object, basis?: StoredSt
     overwritten: NONE,
     receipt: undefined,
     payloads: undefined,
-    unspelt: undefined,
+    unfinished: undefined,
     stamp: NEVER,
     fieldStamps: undefined,
     since: 0,
@@ -164,15 +165,15 @@ export function unknownState(node: ModelNode, registry: object, basis?: StoredSt
   }
 }
 
-/** What an event at the time `now` changes in a state. */
-export function changesBy(
-  event: StateEvent,
-  state: StoredState,
-  now: number,
-): Partial<StoredState> {
+/** The state after an event at the time `now`. */
+export function reduce(state: StoredState, event: StateEvent, now: number): StoredState {
+  return { ...state, ...changesBy(event, state, now) }
+}
+
+function changesBy(event: StateEvent, state: StoredState, now: number): Partial<StoredState> {
   switch (event.type) {
     case 'entered': {
-      const { stored, heard, unspelt } = event
+      const { stored, heard, unfinished } = event
       return {
         presence: heard ? 'stored' : 'new',
         stored,
@@ -180,7 +181,7 @@ export function changesBy(
         overwritten: NONE,
         receipt: heard?.receipt,
         payloads: heard?.payloads,
-        unspelt,
+        unfinished,
         stamp: heard && !heard.fields ? heard.stamp : NEVER,
         fieldStamps: heard?.fields && new Map(heard.fields.map((key) => [key, heard.stamp])),
         since: state.since || now,
@@ -191,21 +192,15 @@ export function changesBy(
       return answered(state, event, now)
     case 'merged':
       return { stored: event.stored, base: event.base, mergedAt: now }
-    case 'disputed':
-      return { base: event.base, overwritten: event.overwritten }
-    case 'doubted':
-      return { doubts: event.doubts }
     case 'writeBegan':
       return { writes: [...state.writes, event.write] }
-    case 'sent':
-      return { sending: event.values }
     case 'saved':
       return {
         presence: event.own || !hasDeparted(state) ? 'stored' : state.presence,
         stored: event.values,
         base: event.values,
         receipt: undefined,
-        unspelt: undefined,
+        unfinished: undefined,
         stamp: { askedAt: now, version: versionIn(state) },
         fieldStamps: undefined,
         sending: undefined,
@@ -225,18 +220,14 @@ export function changesBy(
         unconfirmed: open.length > 0 ? [...state.unconfirmed, ...open] : state.unconfirmed,
       }
     }
-    case 'failed':
-      return { hasFailed: true, unconfirmed: [...state.unconfirmed, ...event.unconfirmed] }
-    case 'amended':
-      return event.changes
     case 'reverted':
       return { base: state.stored, overwritten: NONE, unconfirmed: NONE, hasFailed: false }
-    case 'confirmed':
-      return { base: event.base, unconfirmed: event.unconfirmed }
-    case 'recovered':
-      return { hasFailed: false }
     case 'lost':
       return { presence: event.presence, receipt: undefined }
+    default: {
+      const { type: _, ...changes } = event
+      return changes
+    }
   }
 }
 
@@ -295,4 +286,20 @@ export function changedFields(
   return keysOf(stored, sent)
     .filter((key) => !saysSame(getOwn(sent, key), getOwn(stored, key), fields.get(key)))
     .map((key) => [key, getOwn(sent, key)])
+}
+
+/** Stands for the state that a model's first event gives it. Most are never asked for. */
+export class FirstEvent {
+  private result: StoredState | undefined
+
+  constructor(
+    readonly node: ModelNode,
+    readonly registry: object,
+    private readonly event: StateEvent,
+    private readonly at: number,
+  ) {}
+
+  get state(): StoredState {
+    return (this.result ??= reduce(unknownState(this.node, this.registry), this.event, this.at))
+  }
 }

@@ -133,16 +133,16 @@ export class Arrivals {
   private enter(node: ModelNode, arrival: Arrival, stamp: Stamp): ModelNode {
     const { ledger, records } = this
     const record = cloneData(arrival.record, node.name)
-    const unspelt = records.codec.toPayload(record)
+    const payload = records.codec.toPayload(record)
     const heard: Heard = {
       stamp,
       fields: this.fieldsIn(node, arrival, stamp),
       receipt: { record, store: records.store, etag: arrival.etag },
       payloads: ledger.isShared
-        ? { latest: unspelt, whole: ledger.answer.isWhole ? unspelt : undefined }
+        ? { latest: payload, whole: ledger.answer.isWhole ? payload : undefined }
         : undefined,
     }
-    ledger.dispatch(node, { type: 'entered', stored: ledger.copy(node), heard, unspelt })
+    ledger.enter(node, payload, heard)
     records.home.join(node, true)
     return node
   }
@@ -174,7 +174,9 @@ export class Arrivals {
     const heard: Heard = {
       stamp,
       fields: this.fieldsIn(node, arrival, stamp)?.filter(hasSay),
-      receipt: isOvertaken || !isBelieved ? undefined : { record: own, store: records.store, etag },
+      receipt: isOvertaken
+        ? undefined
+        : { record: isBelieved ? own : undefined, store: records.store, etag },
       payloads:
         ledger.isShared && isBelieved ? this.payloadsAfter(state, own, isOvertaken) : undefined,
     }

@@ -82,14 +82,14 @@ export class Dumps {
     const { ledger } = records
     const state = ledger.peek(node)
     const write = (choose?: (state: StoredState) => Part): StoreRecord =>
-      records.writeAs(node, choose, { hasReadOnly: true })
+      records.writeAs(node, choose, { isForDump: true })
     if (!records.isStored(node)) {
       const base = write((own) => (own.node === node ? ledger.copy(node) : own.base))
       return { base, edited: write() }
     }
     // The entities inside may have heard news since the record came.
-    const receipt = entitiesIn(ledger, node, state.stored).length === 0 && records.receiptIn(state)
-    const stored = receipt ? receipt.record : write((own) => own.stored)
+    const hasEntities = entitiesIn(ledger, node, state.stored).length > 0
+    const stored = (!hasEntities && records.receiptIn(state)?.record) || write((own) => own.stored)
     if (!isDirty(ledger, node)) return { stored }
     const entry = { stored, base: write((own) => own.base), edited: write() }
     const isOut = state.sending ?? records.unconfirmedPlaces(node).length > 0
@@ -156,7 +156,7 @@ export class Dumps {
     if (live) return live
     const node = records.decode(record)
     records.ledger.dispatch(node, { type: 'entered', stored: records.ledger.copy(node) })
-    records.ledger.dispatch(node, { type: 'failed', unconfirmed: [] })
+    records.ledger.dispatch(node, { type: 'outcomeTold', hasFailed: true })
     records.home.join(node)
     return node
   }
@@ -214,7 +214,8 @@ export class Dumps {
     const { ledger } = this.records
     const { stored, stamp } = ledger.peek(node)
     if (stamp.askedAt > DUMPED) return withConfirmed({ node, unconfirmed }, base, stored)
-    if (unconfirmed.length > 0) ledger.dispatch(node, { type: 'failed', unconfirmed })
+    if (unconfirmed.length > 0)
+      ledger.dispatch(node, { type: 'outcomeTold', hasFailed: true, unconfirmed })
     return base
   }
 }

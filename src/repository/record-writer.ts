@@ -33,8 +33,8 @@ export interface WriterOptions {
   entities?: ReadonlyMap<ModelNode, Part>
   /** Whether nested objects get back the keys that the store has and their models have dropped. */
   keepsDropped?: boolean
-  /** Whether to add the fields that only the store gives, so that the record can be read as the store's. */
-  hasReadOnly?: boolean
+  /** A dump also has the fields that only the store gives, and embeds a reference's target that has no key. */
+  isForDump?: boolean
 }
 
 /** A value of a model, beside what the store has in its place. */
@@ -93,6 +93,7 @@ export class RecordWriter {
     let sent = written
 
     if (this.takesSpelling(written, spot)) sent = detach(spot.spelling)
+    else if (value instanceof Reference && this.options.isForDump) return toJSONData(value.model)
     else if (!isWhole) return this.inside(written, spot)
     else if (value === undefined && stored !== undefined && this.clears(spot)) sent ??= null
     else if (this.options.isForSaving) this.check(written, spot)
@@ -146,8 +147,7 @@ export class RecordWriter {
 
   private addReadOnly(record: Data, name: Key, spot: Spot, toCell?: Place['toCell']): void {
     const { value, spelling, field } = spot
-    if (!this.options.hasReadOnly || !field || !this.codec.reads(field) || value === undefined)
-      return
+    if (!this.options.isForDump || !field || !this.codec.reads(field) || value === undefined) return
     const sent = spelling ?? toJSONData(valueToJSON(detach(value), field))
     setOwn(record, name, toCell ? toCell(sent) : sent)
   }

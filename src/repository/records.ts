@@ -33,6 +33,8 @@ import { Digits } from '../utils/digits.js'
 import { getOwn, isNullish, setOwn, type Data } from '../utils/values.js'
 import { RecordWriter, type WriterOptions } from './record-writer.js'
 
+const FROM_TEXT: Policy = { ...SKIP_NOTHING, isFromText: true }
+
 /** Where a repository's models live: in a scope, or in a ledger of its own. */
 export interface Home {
   readonly ledger: Ledger
@@ -221,7 +223,8 @@ export class Records {
   }
 
   private policyLike(policy: Policy): Policy {
-    const isFromText = this.ledger.isFromText ?? Boolean(this.store.keepsDigits)
-    return { ...policy, isFromText }
+    const isFromText = this.ledger.isFromText ?? this.store.keepsDigits
+    if (!isFromText) return policy
+    return policy === SKIP_NOTHING ? FROM_TEXT : { ...policy, isFromText }
   }
 }

@@ -286,7 +286,7 @@ export class Save {
       // Only what the store itself has given can show later that a field was cleared.
       const whole = { ...payloads?.whole, ...this.payloadOf(given) }
       const latest = ledger.peek(node).payloads?.latest ?? whole
-      ledger.dispatch(node, { type: 'amended', changes: { payloads: { latest, whole } } })
+      ledger.dispatch(node, { type: 'amended', payloads: { latest, whole } })
     }
     home.join(node)
     if (twinState && twinState.since > answer.askedAt && !node.extras?.isFrozen) {

@@ -2,7 +2,7 @@ import { SmartModelError } from '../errors/error.js'
 import type { ModelNode } from '../internal.js'
 import { copyNode, type Part } from '../merge/copies.js'
 import { captureLeaf } from '../merge/foreign-values.js'
-import { spelt } from '../records/registry.js'
+import { finished } from '../records/registry.js'
 import { noteSpellings } from '../records/spellings.js'
 import type { StoredState } from '../records/stored-state.js'
 import { withTrialState } from '../merge/trials.js'
@@ -72,13 +72,13 @@ function stateBehind(
   const live = records.find(id)
   const states = [refuses && records.ledger.peek(node).basis, live && records.ledger.peek(live)]
   return states.find((state): state is StoredState => {
-    const receipt = state && records.receiptIn(state)
-    return Boolean(receipt && records.idOf(receipt.record) === id)
+    const given = state && records.receiptIn(state)?.record
+    return Boolean(given && records.idOf(given) === id)
   })
 }
 
 function startIn(records: Records, state: StoredState, refuses: boolean): Earlier {
-  const { stored, base, payloads } = spelt(state)
+  const { stored, base, payloads } = finished(state)
   // A model with an open conflict has not taken all of its record.
   if (refuses && base !== stored) return { stored: base, given: undefined, payloads: undefined }
   return { stored, given: records.receiptIn(state)?.record, payloads }

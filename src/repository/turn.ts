@@ -28,7 +28,7 @@ export class Turn {
     const { ledger } = this.records
     if (!this.written.has(model)) ledger.dispatch(model, { type: 'writeBegan', write: this.write })
     this.written.set(model, values)
-    if (values) ledger.dispatch(model, { type: 'sent', values })
+    if (values) ledger.dispatch(model, { type: 'sent', sending: values })
   }
 
   /** An answer that belongs to this write, to a request that is made now. */

@@ -45,7 +45,7 @@ export function amend(
   const { whole } = state.node.definition
   const stored = convertPart(state.stored, whole)
   const base = state.base === state.stored ? stored : convertPart(state.base, whole)
-  registry.dispatch(state.node, { type: 'amended', changes: { stored, base } })
+  registry.dispatch(state.node, { type: 'amended', stored, base })
 }
 
 /** Puts a model in each place that owns another instance of the same entity. */

@@ -30,7 +30,6 @@ import { refusalOf } from '../merge/trials.js'
 import { toVersion, type Stamp } from '../records/order.js'
 import { cloneData, isSameData, isWithin } from '../records/raw-data.js'
 import { Reader } from '../records/reader.js'
-import { noteSpellings } from '../records/spellings.js'
 import type { Heard, StoredState } from '../records/stored-state.js'
 import { getOwn, NONE, setOwn, type Data } from '../utils/values.js'
 import { describeModel } from './keys.js'
@@ -76,10 +75,8 @@ export class MentionMerger {
   /** Enters a model that has just been made from the data. */
   enter(node: ModelNode, data: Data, isCopy: boolean): void {
     const { definition } = node
-    const stored = this.ledger.copy(node)
-    noteSpellings(stored, data, definition.whole)
     const heard = this.heardIn(definition, data, this.stampOf(definition, data))
-    this.ledger.dispatch(node, { type: 'entered', stored, heard })
+    this.ledger.enter(node, data, heard, true)
     if (isCopy) this.noteSaid(node, data)
   }
 
@@ -145,7 +142,7 @@ export class MentionMerger {
   keepCopies(node: ModelNode, data: Data): void {
     const { latest, whole } = this.ledger.peek(node).payloads ?? {}
     const payloads = { latest: { ...latest, ...cloneData(data, node.name) }, whole }
-    this.ledger.dispatch(node, { type: 'amended', changes: { payloads } })
+    this.ledger.dispatch(node, { type: 'amended', payloads })
   }
 
   /** It is this input that is at fault, and the path has to lead through it. */

@@ -122,7 +122,7 @@ export class SharedLedger extends Ledger {
   private outdateOwners(previous: ModelNode): void {
     for (const owner of depthsAbove(previous).keys())
       if (owner !== previous && this.isEntity(owner))
-        this.dispatch(owner, { type: 'amended', changes: { receipt: undefined } })
+        this.dispatch(owner, { type: 'amended', receipt: undefined })
   }
 
   /** The references that were made to the model itself now go through the pointer for its key. */

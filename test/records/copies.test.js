@@ -288,3 +288,16 @@ describe('a list with onError', () => {
     },
   )
 })
+
+test("a record keeps its tag though a copy in it overlaps that entity's own save", async () => {
+  const scope = createScope([User, Task])
+  const [server, userServer] = [createServer({ id: 1, author: { id: 7 } }), createServer()]
+  const load = (key, context) => (context.setEtag('"a"'), server.load(key))
+  const tasks = repository(Task, { ...server, load, conditional: true }, { scope })
+  const users = repository(User, userServer, { scope })
+  const task = await tasks.load(1)
+  await userServer.hold(() => users.save(task.author))
+  server.change(1, { author: { id: 7, name: 'Theirs' } })
+  await tasks.save(await tasks.load(1))
+  expect(server.update.mock.lastCall[2].etag).toBe('"a"')
+})

@@ -1,4 +1,4 @@
-import SmartModel, { Bytes, createScope, memoryStore, repository } from 'smart-model-runtime'
+import SmartModel, { Bytes, createScope, memoryStore, refTo, repository } from 'smart-model-runtime'
 import { describe, expect, test } from 'vitest'
 import { createServer } from '../records/server.js'
 import { id } from '../support/entities.js'
@@ -202,4 +202,13 @@ test('large numbers and the cells of rows come through', async () => {
     const blob = blobs.receive(record)
     expect(create().restore(JSON.stringify(blobs.dump()))[0].$get()).toEqual(blob.$get())
   }
+})
+
+test('a reference to a model that has no key yet takes that model along', async () => {
+  const Job = SmartModel.create('Job', { id, lead: refTo(User) })
+  const [jobs, next] = [0, 1].map(() => repository(Job, createServer({ id: 1 })))
+  const job = (await jobs.load(1)).$patch({ lead: new User({ name: 'Cy' }) })
+  const [restored] = next.restore(jobs.dump())
+  expect([restored.lead.name, next.status(restored)]).toEqual([job.lead.name, 'dirty'])
+  await expect(next.save(restored)).rejects.toMatchObject({ code: 'key', path: ['lead'] })
 })

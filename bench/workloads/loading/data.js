@@ -4,7 +4,9 @@ import { createBoard, TICKETS } from '../board/data.js'
 export function createText(count = TICKETS, toCopy = (user) => user) {
   const users = createBoard(50).tickets.map(({ author }) => author)
   const tickets = createBoard(count).tickets.map((ticket, index) => {
-    const [author, ...watchers] = [0, 1, 2, 3].map((n) => toCopy(users[(index + 7 * n) % 50], index))
+    const [author, ...watchers] = [0, 1, 2, 3].map((n) =>
+      toCopy(users[(index + 7 * n) % 50], index),
+    )
     return { ...ticket, author, watchers }
   })
   return JSON.stringify(tickets)

@@ -12,10 +12,15 @@ function open(getText, hasScope) {
   return repository(Ticket, store, { scope: hasScope ? createScope([Ticket, User]) : undefined })
 }
 
-const timed = (load) => ({
-  count: TICKETS,
-  run: async () => assert.equal((await load()).length, TICKETS),
-})
+/** An app keeps what it loads. Models that are dropped at once would spare `$hydrate` the collector's work. */
+function timed(load) {
+  const kept = []
+  async function run() {
+    if (kept.unshift(await load()) > 10) kept.pop()
+    assert.equal(kept[0].length, TICKETS)
+  }
+  return { run, count: TICKETS }
+}
 
 export function hydrate() {
   const text = createText()

@@ -7,7 +7,8 @@ import { createText } from './data.js'
 /** What TanStack Query does with a query function that parses its response. */
 export async function refetch() {
   const text = createText()
-  const load = async () => zod.hydrate({ name: 'Roadmap', tickets: await new Response(text).json() })
+  const load = async () =>
+    zod.hydrate({ name: 'Roadmap', tickets: await new Response(text).json() })
   let board = await load()
   const run = async () => {
     const { author } = board.tickets[0]
