@@ -110,7 +110,7 @@ export class Ledger extends Registry {
 
   stamp(version: number | undefined): Stamp {
     const { askedAt } = this.answer
-    if (version !== undefined && askedAt !== DUMPED) return { askedAt, version }
+    if (version !== undefined) return { askedAt, version }
     // One does for the thousands of records in an answer.
     if (this.plainStamp.askedAt !== askedAt) this.plainStamp = { askedAt, version: undefined }
     return this.plainStamp

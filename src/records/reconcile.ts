@@ -44,7 +44,7 @@ export function confirm(
   const state = registry.stateOf(node)
   if (!state?.unconfirmed.length) return
   const spoken = state.unconfirmed.filter(([key]) => speaksOf(key))
-  const base = withConfirmed({ node, unconfirmed: spoken }, state.base, state.stored)
+  const base = withConfirmed(node, spoken, state.base, state.stored)
   const unconfirmed = state.unconfirmed.filter((field) => !spoken.includes(field))
   registry.dispatch(node, { type: 'outcomeTold', base, unconfirmed })
 }
@@ -54,7 +54,8 @@ export function confirm(
  * and has been taken back since, would pass for no edit at all.
  */
 export function withConfirmed(
-  { node, unconfirmed }: Pick<StoredState, 'node' | 'unconfirmed'>,
+  node: ModelNode,
+  unconfirmed: StoredState['unconfirmed'],
   base: Part,
   stored: Part,
 ): Part {

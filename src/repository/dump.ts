@@ -9,7 +9,7 @@ import { mergeInto } from '../records/merge-into.js'
 import { addOverwritten } from '../records/open-conflicts.js'
 import { DUMPED } from '../records/order.js'
 import { withConfirmed } from '../records/reconcile.js'
-import { changedFields, type StoredState } from '../records/stored-state.js'
+import { changedFields, stampAt, type StoredState } from '../records/stored-state.js'
 import type { StoreRecord } from '../stores/store.js'
 import { Versions, type Refuse, type VersionOptions } from '../stores/versions.js'
 import { hasDigits } from '../utils/digits.js'
@@ -210,13 +210,13 @@ export class Dumps {
   }
 
   /** An answer that has come since shows what became of a write. Without one, its outcome is still unknown. */
-  private withSent(node: ModelNode, base: Part, unconfirmed: StoredState['unconfirmed']): Part {
+  private withSent(node: ModelNode, base: Part, sent: StoredState['unconfirmed']): Part {
     const { ledger } = this.records
-    const { stored, stamp } = ledger.peek(node)
-    if (stamp.askedAt > DUMPED) return withConfirmed({ node, unconfirmed }, base, stored)
+    const state = ledger.peek(node)
+    const unconfirmed = sent.filter(([key]) => stampAt(state, key).askedAt <= DUMPED)
     if (unconfirmed.length > 0)
       ledger.dispatch(node, { type: 'outcomeTold', hasFailed: true, unconfirmed })
-    return base
+    return withConfirmed(node, sent, base, state.stored)
   }
 }
 

@@ -82,7 +82,7 @@ export class Save {
   async run(isBehind: boolean): Promise<void> {
     const { records, node } = this
     const { conditional } = records.store
-    if (this.refuses) this.refuseConflicts()
+    this.refuseConflicts()
     const etag = records.receiptIn(records.ledger.peek(node))?.etag
     const looksFirst = conditional ? !etag : this.refuses || isBehind
     if (this.mayUpdate && records.isStored(node) && looksFirst) await this.catchUp()
@@ -202,14 +202,14 @@ export class Save {
     const { ledger } = records
     const changes = this.changesIn(current, start)
     const theirs = alignParts(changes, start.stored, node.definition.whole)
-    const base = withConfirmed(ledger.peek(node), start.stored, theirs)
+    const base = withConfirmed(node, ledger.peek(node).unconfirmed, start.stored, theirs)
     const lacksDropped = keepsDropped && hasDropped(ledger, start.stored)
     if (Object.keys(changes).length === 0 && !lacksDropped) return sent.record
 
     const change = { node, base, mine: sent.values, theirs }
     const result = rehearse(() => (this.takeBackLater(), mergeInto(ledger, [change])[0]!))
     const { conflicts } = result
-    if (refuses && (conflicts.length > 0 || openConflicts(ledger, node).length > 0)) {
+    if (refuses && (conflicts.length > 0 || this.ownConflicts().length > 0)) {
       if (records.isStored(node))
         turn.arrivals.deliverTo(node, turn.answer(true), { record: current })
       throw this.conflict(conflicts)
@@ -332,11 +332,17 @@ export class Save {
     if (found && live !== node) throw this.conflict()
     if (!found && records.store.conditional)
       throw records.refusal('missing', 'is missing: its record has been removed')
-    if (this.refuses || records.store.conditional) this.refuseConflicts()
+    this.refuseConflicts()
   }
 
+  /** The open conflicts, less those that only a later update has. */
+  private ownConflicts(): OpenConflict[] {
+    return rehearse(() => (this.takeBackLater(), openConflicts(this.records.ledger, this.node)))
+  }
+
+  /** A save to a conditional store overwrites no conflict that its caller could not know of. */
   private refuseConflicts(): void {
-    const open = openConflicts(this.records.ledger, this.node)
+    const open = this.refuses || this.records.store.conditional ? this.ownConflicts() : []
     if (open.some((conflict) => this.refuses || !isAmong(conflict, this.seen)))
       throw this.conflict(open)
   }

@@ -54,6 +54,7 @@ export class Updates {
     return () => {
       const later = this.after(count).reverse()
       for (const update of later) mergeInto(this.registry, inverseOf(update))
+      if (later.length > 0) yieldUnedited(this.registry, this.node)
       return later.length > 0
     }
   }

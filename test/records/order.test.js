@@ -144,6 +144,14 @@ describe.each([
     expect(doc.b).toBe('bare')
   })
 
+  test('is remembered by a dump', async () => {
+    const { docs, doc } = await open()
+    const next = repository(Doc, createServer())
+    const [restored] = next.restore(docs.dump())
+    next.receive({ id: 1, a: 'stale', v: v(1) })
+    expect(restored.a).toBe(doc.a)
+  })
+
   test('is never an edit or a conflict', async () => {
     const { docs, doc } = await open()
     doc.v = v(7)

@@ -279,3 +279,36 @@ describe('status', () => {
     expect(read).toHaveBeenCalledTimes(1)
   })
 })
+
+describe('with a conditional store, and a title that somebody else has changed', () => {
+  async function overtaken() {
+    const server = createServer(FIRST)
+    const tag = () => JSON.stringify(server.records.get(1))
+    const load = (key, context) => (context.setEtag(tag()), server.load(key))
+    const update = (key, record, { etag }) =>
+      etag === tag() ? server.update(key, record) : Promise.reject({ status: 412 })
+    const tasks = repository(Task, { ...server, load, update, conditional: true })
+    const task = await tasks.load(1)
+    server.change(1, { title: 'theirs' })
+    const codes = async (...calls) =>
+      (await Promise.allSettled(calls)).map(({ reason }) => reason?.code)
+    return { server, tasks, task, codes }
+  }
+
+  test('a waiting save does not overwrite the conflict that the one before has found', async () => {
+    const { server, tasks, task, codes } = await overtaken()
+    task.title = 'mine'
+    expect(await codes(tasks.save(task), tasks.save(task))).toEqual(['conflict', 'conflict'])
+    expect(server.records.get(1).title).toBe('theirs')
+  })
+
+  test("an update does not fail for a later one's conflict", async () => {
+    const { server, tasks, task, codes } = await overtaken()
+    const calls = [{ done: true }, { title: 'mine' }].map((patch) => tasks.update(task, patch))
+    expect(await codes(...calls)).toEqual([undefined, 'conflict'])
+    expect([server.records.get(1), task.toJSON()]).toEqual(
+      Array(2).fill({ ...FIRST, title: 'theirs', done: true }),
+    )
+    expect(tasks.conflicts(task)).toEqual([])
+  })
+})
