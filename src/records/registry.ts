@@ -150,7 +150,7 @@ export class Registry {
     const extras = extrasOf(node)
     if (extras.stored) this.dispatch(node, event)
     else {
-      extras.stored = new FirstEvent(node, this, event, this.tick())
+      extras.stored = new FirstEvent(node, this, event, this.tick()) as never
       onRollback(() => (extras.stored = undefined))
       this.claimKey(node, idIn(node, stored))
     }
