@@ -1,5 +1,5 @@
 /// <reference types="node" />
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { dirname, relative, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { parseArgs } from 'node:util'
@@ -98,8 +98,7 @@ function run(args: string[], { stdout, stderr }: Streams): number {
 
   if (!out) stdout.write(source)
   // Git may have changed the line ends, which is no reason to fail a build.
-  else if (existsSync(out) && readText(out).replaceAll('\r\n', '\n') === source)
-    stdout.write(`${out} is up to date\n`)
+  else if (existsSync(out) && readText(out) === source) stdout.write(`${out} is up to date\n`)
   else if (check) {
     stderr.write(`${out} is out of date: run the command again without --check\n`)
     return 1
@@ -115,7 +114,8 @@ function run(args: string[], { stdout, stderr }: Streams): number {
 function translate(file: string, options: ContractOptions, only?: string[]): Declaration[] {
   const contract = new Contract(readDocument(file), pathToFileURL(resolve(file)), (url) => {
     const name = relative('.', fileURLToPath(url))
-    return { name, value: readDocument(name) }
+    const isFile = statSync(url, { throwIfNoEntry: false })?.isFile()
+    return isFile ? { name, value: readDocument(name) } : undefined
   })
   const { root } = contract
   const translator = new Translator(contract, options)
@@ -155,7 +155,7 @@ function readText(file: string): string {
   try {
     const bytes = readFileSync(file)
     const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8'
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes)
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, '\n')
   } catch (cause) {
     throw new Error(`${file}: ${messageOf(cause)}`, { cause })
   }

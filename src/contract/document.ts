@@ -3,8 +3,8 @@ import { escapeToken, parsePointer } from '../state/pointer.js'
 import { getOwn, isObject, isPlainObject } from '../utils/values.js'
 import { toPascalCase } from './names.js'
 
-/** Reads a file that a `$ref` names. Throws an Error if it cannot. */
-export type Load = (url: URL) => { value: unknown; name: string }
+/** Reads a file that a `$ref` names, if there is one. Throws an Error if it is broken. */
+export type Load = (url: URL) => { value: unknown; name: string } | undefined
 
 export const MAX_DEPTH = 200
 
@@ -19,6 +19,8 @@ export class SchemaNode {
   /** The nearest node that has an address of its own, which `#/…` starts from. */
   readonly resource: SchemaNode
   readonly url: URL
+  /** Where its file is, whatever an `$id` says. */
+  readonly file: URL
   readonly depth: number
   /** Its name among the document's schemas, or else the name that a `$ref` knows it by. */
   name: string | undefined
@@ -34,6 +36,7 @@ export class SchemaNode {
     const hasAddress = id !== undefined && !id.startsWith('#') && URL.canParse(id, url)
     this.url = hasAddress ? new URL(id.split('#')[0] ?? '', url) : url
     this.resource = parent && !hasAddress ? parent.resource : this
+    this.file = parent?.file ?? url
     this.depth = parent ? parent.depth + 1 : 0
     if (this.depth > MAX_DEPTH) this.fail(`is nested more than ${MAX_DEPTH} levels deep`)
   }
@@ -57,7 +60,8 @@ export class SchemaNode {
   }
 
   fail(problem: string): never {
-    throw failure({ code: 'schema', detail: `${this.pointer} ${problem}` }, 'Contract')
+    const place = this.pointer === '#' ? 'the document' : this.pointer
+    throw failure({ code: 'schema', detail: `${place} ${problem}` }, 'Contract')
   }
 }
 
@@ -98,9 +102,8 @@ export class Contract {
 
   /** What a `$ref` points at, or `undefined` if that is in a document that is not at hand. */
   resolve(node: SchemaNode, ref = String(node.value)): SchemaNode | undefined {
-    const [, address = '', fragment = ''] = /^([^#]*)#?(.*)$/s.exec(ref) ?? []
-    const isURL = URL.canParse(address, node.url)
-    const resource = address ? isURL && this.find(new URL(address, node.url), node) : node.resource
+    const [address = '', fragment = ''] = ref.split(/#(.*)/s)
+    const resource = address ? this.find(address, node) : node.resource
     if (!resource) return undefined
 
     const tokens = parsePointer(decode(fragment))
@@ -121,17 +124,24 @@ export class Contract {
     this.schemas.set(name, schema)
   }
 
-  private find(url: URL, from: SchemaNode): SchemaNode | undefined {
-    const known = this.files.get(url.href) ?? this.findByAddress(url.href)
-    if (known || !this.load || url.protocol !== 'file:' || url.host) return known
+  private find(address: string, from: SchemaNode): SchemaNode | undefined {
+    if (!URL.canParse(address, from.url)) return undefined
+    // Schemas with web addresses as their `$id` are mostly kept side by side in one folder.
+    const [url, file] = [new URL(address, from.url), new URL(address, from.file)]
+    const known =
+      this.files.get(url.href) ?? this.findByAddress(url.href) ?? this.files.get(file.href)
+    if (known || !this.load || file.protocol !== 'file:' || file.host) return known
     try {
-      const { value, name } = this.load(url)
-      this.files.set(url.href, new SchemaNode(value, `${name}#`, url))
+      const loaded = this.load(file)
+      if (loaded) this.files.set(file.href, new SchemaNode(loaded.value, `${loaded.name}#`, file))
     } catch (error) {
       from.fail(`cannot be read: ${(error as Error).message}`)
     }
     this.addresses = undefined
-    return this.files.get(url.href)
+    const isMissing = !this.files.has(file.href) && url.protocol === 'file:'
+    return isMissing
+      ? from.fail(`points at ${address}, which is no file`)
+      : this.files.get(file.href)
   }
 
   /** By `$id` or `$anchor`. Few documents use them, so they are only listed when one is asked for. */

@@ -137,6 +137,21 @@ test('follows references to local files', () => {
   expect(pet.owner.pets[0]).toBeInstanceOf(models.Pet)
 })
 
+test('finds a file beside a schema whose $id is a web address, and names one that is broken', () => {
+  const $id = 'https://example.com/schemas/pet.json'
+  const folder = folderWith({
+    'pet.json': { $id, properties: { tag: { $ref: 'tag.json' }, far: { $ref: 'far.json' } } },
+    'tag.json': { enum: ['a'] },
+  })
+  const { stdout, stderr } = command('generate', join(folder, 'pet.json'))
+  expect(codeOf(() => exportsOf(stdout).Pet.$hydrate({ tag: 'b' }))).toBe('oneOf')
+  expect(stderr).toMatch(/^warning: #\/properties\/far\/\$ref .*\n$/)
+  writeFileSync(join(folder, 'tag.json'), '{')
+  expect(command('generate', join(folder, 'pet.json')).stderr).toMatch(
+    /cannot be read: .*tag\.json/,
+  )
+})
+
 test('a JSON Schema gives its root and its definitions', () => {
   const $defs = { Tag: { type: 'string' } }
   const namesFor = (schema) =>
@@ -177,11 +192,7 @@ test.each([
   ['api.yaml', '', /must be a JSON Schema or an OpenAPI document/],
   ['api.json', { name: 'a package' }, /has no named schemas/],
   ['api.json', openAPI({ A: ref('B') }), /#\/components\/schemas\/A\/\$ref points at/],
-  [
-    'api.json',
-    openAPI({ A: { $ref: 'b.yaml' } }),
-    /A\/\$ref cannot be read: .*b\.yaml does not exist/,
-  ],
+  ['api.json', openAPI({ A: { $ref: 'b.yaml' } }), /A\/\$ref points at b\.yaml, which is no file/],
   ['api.yaml', 'properties: &a\n  a: { properties: *a }', /nested more than 200 levels/],
 ])('a broken %s with %j gets an error, and no file', (name, content, message) => {
   const folder = folderWith({ [name]: content })

@@ -1,4 +1,4 @@
-import { draft, Int, memoryStore, repository } from 'smart-model-runtime'
+import { draft, Int, memoryStore, repository, restStore } from 'smart-model-runtime'
 import { fromJSONSchema, keywordRules } from 'smart-model-runtime/contract'
 import { describe, expect, test } from 'vitest'
 import { z } from 'zod'
@@ -244,6 +244,17 @@ describe('options', () => {
     await expect(fromJSONSchema(schema).$hydrate(response())).rejects.toThrow('BigInt')
   })
 
+  test('a store sends an int64 with all its digits, as a number', async () => {
+    const id = { type: 'integer', format: 'int64' }
+    const properties = { id, user_id: id, others: { type: 'array', items: id } }
+    const Model = fromJSONSchema(objectOf(properties), { int64: 'bigint', camelCase: true })
+    const bodies = []
+    const fetch = async (_, { body }) => (bodies.push(body), new Response('{"id":1}'))
+    const store = restStore('https://example.com/things', { fetch })
+    await repository(Model, store).save(new Model({ userId: 2n ** 60n, others: [1n] }))
+    expect(bodies).toEqual(['{"user_id":1152921504606846976,"others":[1]}'])
+  })
+
   test('optionalNull', () => {
     const from = objectOf({ a: { type: 'string' }, b: { type: 'string' } }, { required: ['b'] })
     const Model = fromJSONSchema(from, { optionalNull: true })
@@ -298,6 +309,7 @@ test.each([
   ['pattern', { pattern: '(?P<a>b)' }, 'b'],
   ['pattern', { pattern: '\\Aa\\z' }, 'a'],
   ['$ref', { $ref: 'https://example.com/pet.json' }, {}],
+  ['$ref', { $ref: 'http://[' }, {}],
   ['$ref', { $ref: './pet.json#/a' }, {}],
 ])('%s in %j is an error, or is reported and checked less', (keyword, schema, allowed) => {
   const pointer = `#/properties/value/${keyword}`
