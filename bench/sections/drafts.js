@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict'
-import { beside } from '../harness/pairs.js'
+import { beside, growth } from '../harness/pairs.js'
 
 const ROWS = 1000
 
@@ -57,6 +57,17 @@ async function keystroke(size) {
   }
 }
 
+async function sortRows(size) {
+  const { form } = (await createOrder(size)).openForm()
+  return {
+    reset: form.reset,
+    run() {
+      form.values.lines.sort((a, b) => b.id - a.id)
+      assert.equal(form.values.lines[0].id, size - 1)
+    },
+  }
+}
+
 export default {
   order: 30,
   title: 'Drafts',
@@ -76,6 +87,11 @@ export default {
       id: 'keystroke',
       title: 'A keystroke in a draft of 10,000 rows, beside one of 1,000 rows',
       ...beside({ work: () => keystroke(ROWS * 10), yardstick: () => keystroke(ROWS), most: 3 }),
+    },
+    {
+      id: 'draft-sort',
+      title: "Sort a draft's list of 400 and of 4,000 rows",
+      ...growth({ size: 400, prepare: sortRows }),
     },
   ],
 }
