@@ -39,6 +39,8 @@ async function keystroke(createForm, editedCount) {
   const { JSDOM } = await import('jsdom')
   globalThis.window ??= new JSDOM().window
   const { window } = globalThis
+  globalThis.document = window.document
+  globalThis.navigator ??= window.navigator
   const React = await import('react')
   const { flushSync } = await import('react-dom')
   const { createRoot } = await import('react-dom/client')
