@@ -39,8 +39,7 @@ async function keystroke(createForm, editedCount) {
   const { JSDOM } = await import('jsdom')
   globalThis.window ??= new JSDOM().window
   const { window } = globalThis
-  globalThis.document = window.document
-  globalThis.navigator ??= window.navigator
+  for (const name of ['document', 'navigator', 'HTMLElement']) globalThis[name] ??= window[name]
   const React = await import('react')
   const { flushSync } = await import('react-dom')
   const { createRoot } = await import('react-dom/client')
@@ -93,7 +92,7 @@ export default {
   order: 31,
   title: 'Fields in React',
   intro:
-    "A form of 500 text inputs in jsdom, each from `useField` or from react-hook-form's `Controller`. The time runs from the input event until the field has rendered. react-hook-form validates after that, and a draft before.",
+    "A form of 500 text inputs in jsdom, each from `useField` or from react-hook-form's `Controller`. The time runs from the input event until the field has rendered.",
   rows: [
     row('field-first', 'A keystroke in the only field that was edited', 1),
     row('field-last', 'A keystroke once all 500 fields were edited', NAMES.length),

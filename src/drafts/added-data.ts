@@ -1,13 +1,4 @@
-import {
-  APP,
-  edit,
-  ModelNode,
-  peek,
-  peekAll,
-  toPlain,
-  type Definition,
-  type Field,
-} from '../internal.js'
+import { APP, edit, ModelNode, peek, peekAll, toPlain, type Field } from '../internal.js'
 import { copyNode, isPart } from '../merge/copies.js'
 import { definitionIn, fieldsIn, keyIn } from '../merge/shapes.js'
 import { isArray } from '../utils/values.js'
@@ -34,7 +25,7 @@ function adoptRows(list: Branch, drafted: DraftedModel): void {
   const { base } = list.lineage
   if (!list.changedRows.some((row) => !row.lineage.base)) return
   if (isArray(base))
-    new Refill().tieNewRows(
+    new Refill().matchNewRows(
       list,
       base.filter(isPart).filter((row) => !branchFor(row)),
     )
@@ -57,7 +48,7 @@ function adoptKey(
   const field = fieldOfBranch(child, drafted)
   const blank = old?.lineage.isBlank && old.isList === child.isList && old.lineage.base
   if (blank && !child.lineage.base) {
-    if (!tieToEntity(child, field, drafted))
+    if (!linkToEntity(child, field, drafted))
       refill.branch(child, isArray(copy) ? copy : { ...blank, ...copy }, blank)
   } else if (holder.lineage.base) {
     refill.key(holder, key, copy)
@@ -69,7 +60,7 @@ function adoptKey(
 function complete(branch: Branch, field: Field | undefined, drafted: DraftedModel): void {
   const { source, base } = branch.lineage
   if (base && !branch.isMarked) return
-  if (!source && (base || !tieToEntity(branch, field, drafted))) fillDefaults(branch, field)
+  if (!source && (base || !linkToEntity(branch, field, drafted))) fillDefaults(branch, field)
   const fieldAt = fieldsOf(branch, field)
   for (const [key, value] of Object.entries(peekAll(branch.node))) {
     const child = branchOf(value)
@@ -78,7 +69,7 @@ function complete(branch: Branch, field: Field | undefined, drafted: DraftedMode
 }
 
 /** Data that names a live entity edits that, so that a commit writes only where the two differ. */
-function tieToEntity(branch: Branch, field: Field | undefined, drafted: DraftedModel): boolean {
+function linkToEntity(branch: Branch, field: Field | undefined, drafted: DraftedModel): boolean {
   const entity =
     field &&
     keyIn(peekAll(branch.node), field) !== undefined &&
@@ -117,7 +108,7 @@ function defaultOf({ options: { default: given }, type }: Field): unknown {
   }
 }
 
-function fieldOfBranch(branch: Branch, drafted: { definition: Definition }): Field | undefined {
+function fieldOfBranch(branch: Branch, drafted: DraftedModel): Field | undefined {
   const { parent } = branch
   if (!parent) return drafted.definition.whole
   return fieldsOf(parent, fieldOfBranch(parent, drafted))(branch.node.key ?? '')

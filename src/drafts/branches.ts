@@ -3,17 +3,15 @@ import {
   ANYTHING,
   attach,
   createField,
+  enqueue,
   entryFor,
   entryForRange,
   fieldOf,
-  forEachChild,
-  holdersOf,
-  isInTransaction,
-  lineageOf,
   ListNode,
   ModelNode,
   nodeOf,
   onRollback,
+  overwrite,
   peek,
   peekAll,
   record,
@@ -28,7 +26,7 @@ import {
   type TreeNode,
 } from '../internal.js'
 import type { Part } from '../merge/copies.js'
-import { getOwn, isArray, isNullish, isPlainObject, setOwn } from '../utils/values.js'
+import { getOwn, isArray, isNullish, isPlainObject } from '../utils/values.js'
 
 /*
  * A draft's values are a tree of their own. Each object or list in it, a branch, knows which part of
@@ -75,10 +73,8 @@ export class ValuesTree {
   /** Whether the model may hold changes that are not committed, and so are still to be heard of. */
   isInBatch = false
   hasCursors = false
-  /** Whether a model instance has ever been put in. */
-  hasInstances = false
-  /** Takes text that is assigned to a row which is a model instance. */
-  writeText: ((keys: string[], text: string) => void) | undefined = undefined
+  /** Set by the draft, to hear of each model instance that is put in. */
+  onInstance: ((node: TreeNode) => void) | undefined = undefined
   /** The branches that have been given a Date or bytes, which can change with no write to tell of it. */
   readonly withMutables = new Set<Branch>()
   /** The classes of the models that the values have stood for. */
@@ -95,10 +91,7 @@ export class ValuesTree {
   private admit(value: unknown, admission: Admission): unknown {
     const node = nodeOf(value)
     const data = node ? peekAll(node) : value
-    if (node?.isOwner()) {
-      this.hasInstances = true
-      divertText(node)
-    }
+    if (node?.isOwner()) this.onInstance?.(node)
     if (node?.isOwner() || !(isArray(data) || isPlainObject(data)))
       return ANYTHING.admit(value, admission, this.field)
 
@@ -171,8 +164,8 @@ export class Branch {
   }
 
   /** Whether it stands for its source. Of several copies the oldest does, and the others are new. */
-  get isHeir(): boolean {
-    return this.lineage.branches.length === 1 || heirOf(this.lineage) === this
+  get isPrimary(): boolean {
+    return this.lineage.branches.length === 1 || primaryOf(this.lineage) === this
   }
 
   get isRearranged(): boolean {
@@ -211,9 +204,8 @@ export class Branch {
     const { node } = this
     if (node.key !== undefined || this === this.tree.root) return record(entryFor(node, key, value))
     // Nobody has seen a branch that is still being filled.
-    setOwn(peekAll(node), key, value)
+    overwrite(entryFor(node, key, value))
     attach(value, node, key)
-    node.resize?.(1)
   }
 
   /** Replaces a run of rows, as no edit of the user's. */
@@ -226,7 +218,7 @@ export class Branch {
 
   join(lineage: Lineage): void {
     if (this.lineage === lineage) return
-    lineage.rowKey ??= this.isHeir ? this.lineage.rowKey : this.ownKey
+    lineage.rowKey ??= this.isPrimary ? this.lineage.rowKey : this.ownKey
     setUntilRollback<Branch>(this, { lineage })
     const others = lineage.branches.filter((other) => other !== this)
     setUntilRollback(lineage, { branches: [...others, this] })
@@ -316,7 +308,7 @@ export function branchOf(value: unknown): Branch | undefined {
 }
 
 /** The branch that now stands for a lineage's source, unless the user has removed them all. */
-export function heirOf(lineage: Lineage | undefined): Branch | undefined {
+export function primaryOf(lineage: Lineage | undefined): Branch | undefined {
   if (!lineage) return undefined
   for (const branch of lineage.branches)
     if (branch.lineage === lineage && branch.isAttached) return branch
@@ -331,30 +323,9 @@ export function isReordering({ before, after }: RangeEntry): boolean {
   return [...counts.values()].every((count) => count === 0)
 }
 
-type SetTrap = (this: TreeNode, target: object, key: string | symbol, value: unknown) => boolean
-
-/** `v-model` and its kin assign straight to a row, so an instance that is one gets another `set` trap. */
-function divertText(node: TreeNode): void {
-  Object.assign(node, { set: setInRow })
-  forEachChild(node, divertText)
-}
-
-/** Only a row that the draft alone holds is the user's: anyone else who writes to a model expects it to throw. */
-const setInRow: SetTrap = function (target, key, value) {
-  const isText = typeof value === 'string' && typeof key === 'string'
-  const list = isText && !isInTransaction() ? draftListAbove(this) : undefined
-  if (!list) {
-    const { set } = Object.getPrototypeOf(this) as { set: SetTrap } // Every node is a Proxy's handler.
-    return set.call(this, target, key, value)
-  }
-  list.tree.writeText?.([...lineageOf(this).path, key].map(String), String(value))
-  return true
-}
-
-function draftListAbove(node: TreeNode): Branch | undefined {
-  const [holder, other] = holdersOf(node)
-  if (!holder || other || node.extras?.stored) return undefined
-  const branch = branchOf(holder.proxy)
-  if (!branch) return draftListAbove(holder)
-  return branch.isList && branch.isAttached ? branch : undefined
+/** Queues a job for the end of the open transaction, unless that is rolled back. */
+export function afterCommit(job: () => void): void {
+  let isKept = true
+  onRollback(() => (isKept = false))
+  enqueue(() => isKept && job())
 }

@@ -1,20 +1,23 @@
-import { enqueue, identityOf, rehearse, type ModelNode } from '../internal.js'
+import {
+  depthsAbove,
+  enqueue,
+  identityOf,
+  isEqual,
+  ModelNode,
+  rehearse,
+  type TreeNode,
+} from '../internal.js'
 import { copyNode, isPart, mapPart, standFor, type Part } from '../merge/copies.js'
 import { merge } from '../merge/merge.js'
 import { mergeWithinRules } from '../merge/rules.js'
 import { refusalOf, writeValid } from '../merge/trials.js'
 import { transactExactly } from '../state/exact.js'
+import type { Data } from '../utils/values.js'
 import type { Branch, Lineage } from './branches.js'
 import type { DraftState } from './draft-state.js'
 import { detachedBranches } from './edits.js'
-import { Refill, tie } from './refill.js'
-
-/** A model that a commit writes to, as it was before and after. */
-interface Written {
-  readonly node: ModelNode
-  readonly before: Part
-  after?: Part
-}
+import { linkToBase, Refill } from './refill.js'
+import type { PathMap } from './tracked-paths.js'
 
 /** A branch's part of the typed values, and what it stood for. */
 interface SavedBranch {
@@ -26,7 +29,10 @@ interface SavedBranch {
 
 /** A draft and its model as they were just before a commit, so that the commit can be taken back. */
 export class Checkpoint {
-  private readonly written: Written[]
+  /** The models that the commit may write to, and a copy of each model in them from before and after it. */
+  private readonly roots: ModelNode[]
+  private readonly before: Map<TreeNode, Part>
+  private after = new Map<TreeNode, Part>()
   private readonly isNew: boolean
   private readonly commits: number
   private key: unknown = undefined
@@ -34,13 +40,14 @@ export class Checkpoint {
   private typed: Part | undefined
   private readonly base: Part
   private readonly branches: SavedBranch[]
-  private readonly restoreRest: () => void
+  private readonly touched: PathMap<true>['entries']
+  private readonly startingValues: Data
 
   constructor(private readonly state: DraftState) {
     const { root, drafted, touched, startingValues } = state
     const { model } = drafted
-    const nodes = model ? [model, ...detachedBranches(root, model).values()] : []
-    this.written = nodes.map((node) => ({ node, before: copyNode(node, {}) }))
+    this.roots = model ? [model, ...detachedBranches(root, model).values()] : []
+    this.before = copiesIn(this.roots)
     this.isNew = !model
     this.commits = state.commits
     const snapshots = new Map<Part, Part>()
@@ -52,18 +59,15 @@ export class Checkpoint {
       branch,
       part,
       lineage: branch.lineage,
-      base: snapshotOf(branch.isHeir && branch.lineage.base, snapshots),
+      base: snapshotOf(branch.isPrimary && branch.lineage.base, snapshots),
     }))
-    const restoreTouched = touched.save()
-    this.restoreRest = () => {
-      restoreTouched()
-      state.startingValues = startingValues
-    }
+    this.touched = [...touched.entries]
+    this.startingValues = startingValues
   }
 
   /** To be called inside the commit's transaction: what listeners write is no part of it. */
   noteWritten(): void {
-    for (const written of this.written) written.after = copyNode(written.node, {})
+    this.after = copiesIn(this.roots)
     this.key = identityOf(this.state.drafted.model)
   }
 
@@ -89,23 +93,36 @@ export class Checkpoint {
         root.tree.isInBatch = true
         for (const { branch, lineage, base } of this.branches) {
           branch.join(lineage)
-          if (isPart(base)) tie(branch, base, Boolean(lineage.isBlank))
+          if (isPart(base)) linkToBase(branch, base, Boolean(lineage.isBlank))
         }
         refill.branch(root, values, this.base, this.isNew)
         root.tree.isInBatch = false
         state.sync.conflicts.clear()
         if (!this.isNew) state.sync.mergeAll()
       })
-      this.restoreRest()
+      state.touched.entries = this.touched.concat(state.touched.entries)
+      state.startingValues = this.startingValues
       state.validation.visited.add([[[], true]])
       state.changes++
       state.sync.review(false)
     }
     // First in the queue, so that the draft does not follow the model back.
     transactExactly(
-      () => this.written.forEach(takeBack),
+      () => this.restoreModels(),
       () => enqueue(restoreDraft),
     )
+  }
+
+  /** A model that is outside the drafted one by now may be shared, and must not keep a refused value either. */
+  private restoreModels(): void {
+    const [model] = this.roots
+    if (!model) return
+    for (const node of new Set([model, ...this.after.keys()])) {
+      const isOwn = node === model || !depthsAbove(node).has(model)
+      const [before, after] = [this.before.get(node), this.after.get(node)]
+      if (node instanceof ModelNode && isOwn && before && !isEqual(before, after))
+        takeBack(node, before, after)
+    }
   }
 
   private withLaterEdits(typed: Part, now: Part): Part {
@@ -118,8 +135,14 @@ export class Checkpoint {
   }
 }
 
+function copiesIn(roots: ModelNode[]): Map<TreeNode, Part> {
+  const copies = new Map<TreeNode, Part>()
+  for (const root of roots) copyNode(root, { onPart: (part, node) => copies.set(node, part) })
+  return copies
+}
+
 /** What others have written since stands, and so does whatever a rule needs to go with it. */
-function takeBack({ node, before, after }: Written): void {
+function takeBack(node: ModelNode, before: Part, after: Part | undefined): void {
   const { whole } = node.definition
   const sides = { base: after, mine: copyNode(node, {}), theirs: before }
   const write = (copy: unknown): void => writeValid(node, copy)

@@ -3,7 +3,7 @@ import { isEqual, ListNode, nodeOf, setUntilRollback, type Definition } from '..
 import { checkChoice, idOf, noConflictAt } from '../merge/conflicts.js'
 import type { Conflict } from '../merge/merge.js'
 import type { Side } from '../merge/rows.js'
-import { heirOf, type Branch, type Lineage } from './branches.js'
+import { primaryOf, type Branch, type Lineage } from './branches.js'
 import { SiteMerge, type Site } from './merging.js'
 import { readPath, writePath } from './paths.js'
 import { TrackedPath } from './tracked-paths.js'
@@ -78,7 +78,7 @@ export class Conflicts {
 
   private merges(): SiteMerge[] {
     return [...this.sites].flatMap(([lineage, keys]) => {
-      const branch = heirOf(lineage)
+      const branch = primaryOf(lineage)
       return branch?.isMarked ? [...keys].map((key) => new SiteMerge({ branch, key })) : []
     })
   }

@@ -18,7 +18,7 @@ import { defaultsOf } from './blanks.js'
 import { branchOf } from './branches.js'
 import { DraftStore } from './draft-store.js'
 import { markChangedInPlace } from './edits.js'
-import { InstanceWrites, writesToInstance } from './instance-writes.js'
+import { InstanceWrites } from './instance-writes.js'
 import { ModelSync } from './model-sync.js'
 import { readPath, writePath } from './paths.js'
 import { Refill } from './refill.js'
@@ -41,7 +41,10 @@ export class DraftState extends DraftStore {
   readonly validation: Validation
   readonly sync: ModelSync
   startingValues: Data
-  private readonly instances = new InstanceWrites(this)
+  private readonly instances = new InstanceWrites(this, (keys) => {
+    this.touched.add([[keys, true]])
+    this.sync.review(true)
+  })
 
   constructor(modelOrClass: unknown, { debounce = 300, groups, values = {} }: DraftOptions) {
     super(modelOrClass)
@@ -50,7 +53,6 @@ export class DraftState extends DraftStore {
     this.startingValues = detach(values) as Data // The copy of an object.
     this.validation = new Validation(this, this.instances, debounce, groups)
     this.sync = new ModelSync(this, this.validation)
-    this.root.tree.writeText = (keys, text) => this.update(() => this.writeAt(keys, text))
     this.dropEdits()
     watch(this.root.node, (touch) => this.noteChange(touch))
     watch(this.revision, () => this.listeners.notify())
@@ -83,10 +85,7 @@ export class DraftState extends DraftStore {
   /** Only as a part of an `update`. */
   writeAt(keys: readonly string[], value: unknown): void {
     writePath(this.drafted.definition, this.root, keys, value, (node, given) =>
-      this.instances.write(node, keys, given, () => {
-        this.touched.add([[keys, true]])
-        this.sync.review(true)
-      }),
+      this.instances.write(node, keys, given),
     )
   }
 
@@ -175,7 +174,7 @@ export class DraftState extends DraftStore {
     if (tree.hasCursors) moveCursors(touch)
     this.validation.serverErrors.dropChanged(touch)
     this.instances.typed.dropChanged(touch)
-    if (tree.writes.length === 0 && !(tree.hasInstances && writesToInstance(touch))) return
+    if (tree.writes.length === 0 && !this.instances.areChangedBy(touch)) return
     const writes = tree.writes.splice(0).filter(({ branch }) => branch.isAttached)
     const byUser = writes.filter(({ isSeed }) => !isSeed)
     this.touched.add(

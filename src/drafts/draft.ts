@@ -12,6 +12,7 @@ import type {
 } from '../inference/draft-fields.js'
 import type { ByPath, DraftPath, DraftPathOnward, DraftValue } from '../inference/drafts.js'
 import type { AnyModel } from '../inference/model.js'
+import { untracked, watch } from '../internal.js'
 import type { Conflict } from '../merge/merge.js'
 import { resolvePath } from '../validation/paths.js'
 import { DraftState, type DraftOptions } from './draft-state.js'
@@ -186,7 +187,23 @@ export function createDraft(modelOrClass: unknown, options: DraftOptions = {}): 
     move: (path, from, to) => state.move(keysOf(path), from, to),
     keyOf: keyOfRow,
   }
-  return result
+  return withConsoleDisplay(result, state)
+}
+
+/** A browser's console shows a proxy's target, and calls no getter. So the target has the values and errors as data. */
+function withConsoleDisplay(draft: Draft, { revision }: DraftState): Draft {
+  const look = (): object => untracked(() => ({ values: draft.values, errors: draft.errors }))
+  const shown = Object.defineProperties(look(), {
+    ...Object.getOwnPropertyDescriptors(draft),
+    ...Object.getOwnPropertyDescriptors(look()),
+    [Symbol.for('nodejs.util.inspect.custom')]: { value: look },
+  }) as Draft // It has all of a draft's members.
+  watch(revision, () => Object.assign(shown, look()))
+  const holderOf = (key: unknown): Draft => (key === 'values' || key === 'errors' ? draft : shown)
+  return new Proxy(shown, {
+    get: (_, key): unknown => Reflect.get(holderOf(key), key),
+    set: (_, key, value) => Reflect.set(holderOf(key), key, value),
+  })
 }
 
 export function stateOf(value: unknown): DraftState | undefined {

@@ -39,7 +39,7 @@ export function standsFor(branch: Branch, stored: unknown): boolean {
   const { source, isBlank } = branch.lineage
   return isBlank
     ? isNullish(stored)
-    : source !== undefined && source === nodeOf(stored) && branch.isHeir
+    : source !== undefined && source === nodeOf(stored) && branch.isPrimary
 }
 
 export function differs(value: unknown, stored: unknown): boolean {
@@ -89,7 +89,7 @@ export function detachedBranches(
     const mayBeOutside =
       source instanceof ModelNode &&
       !isBlank &&
-      branch.isHeir &&
+      branch.isPrimary &&
       !(source.parent && source.parent === branch.parent?.lineage.source)
     if (mayBeOutside && !depthsAbove(source).has(model)) found.set(branch, source)
   })

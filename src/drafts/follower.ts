@@ -7,6 +7,7 @@ import {
   isRange,
   nodeOf,
   onRollback,
+  overwrite,
   peek,
   peekAll,
   setUntilRollback,
@@ -79,7 +80,8 @@ export class Follower {
     } else {
       const { key, before, after } = entry as KeyEntry // A run of rows is no primitive.
       if (!isPrimitive(before) || !isPrimitive(after) || branch.marks?.has(key)) return false
-      base[key] = peekAll(own)[key] = after
+      base[key] = after
+      overwrite({ order: 0, node: own, key, before, after })
     }
     lineage.version++
     own.version++
@@ -151,10 +153,10 @@ export class Follower {
     const { lineage } = list
     // A list that was copied since this commit has its changes already.
     const isBehind = lineage.version < node.version
-    const isLevel = isBehind
+    const isUpToDate = isBehind
       ? entries.every((entry) => isRange(entry) && this.replay(entry, list))
       : lineage.version === node.version
-    if (!isLevel) return this.merge({ branch: list })
+    if (!isUpToDate) return this.merge({ branch: list })
     const base = lineage.base as unknown[] // A list was found by its base.
     for (const { key, touch } of below) {
       const inPlace = base[Number(key)]

@@ -1,11 +1,13 @@
 import {
   assertRulesSince,
   edit,
-  enqueue,
   fieldOf,
+  forEachChild,
   FORM,
+  holdersOf,
+  isInTransaction,
+  lineageOf,
   nodeOf,
-  onRollback,
   putAt,
   SKIP_NOTHING,
   transact,
@@ -14,6 +16,7 @@ import {
   type TreeNode,
 } from '../internal.js'
 import { refusalOf } from '../merge/trials.js'
+import { afterCommit, branchOf, type ValuesTree } from './branches.js'
 import type { DraftStore } from './draft-store.js'
 import { readPath } from './paths.js'
 import { toGiven } from './to-given.js'
@@ -29,8 +32,24 @@ interface Typed {
 export class InstanceWrites {
   readonly typed: PathMap<Typed>
 
-  constructor(private readonly store: DraftStore) {
+  private isUsed = false
+
+  /** `onWritten` hears of each write that the draft has made to an instance, once that has committed. */
+  constructor(
+    private readonly store: DraftStore,
+    private readonly onWritten: (keys: readonly string[]) => void,
+  ) {
     this.typed = new PathMap(store.root)
+    writers.set(store.root.tree, this)
+    store.root.tree.onInstance = (node) => {
+      this.isUsed = true
+      interceptText(node)
+    }
+  }
+
+  /** Whether a commit to the values has changed an instance in them. */
+  areChangedBy({ node, below }: Touch): boolean {
+    return this.isUsed && (node.isOwner() || below.some(({ touch }) => this.areChangedBy(touch)))
   }
 
   typedAt(keys: readonly string[]): Typed | undefined {
@@ -41,17 +60,15 @@ export class InstanceWrites {
     return [...this.typed.byPath()].flatMap(([path, { error }]) => (error ? [[path, error]] : []))
   }
 
-  /** `onWritten` runs once the open transaction has committed. */
-  write(node: TreeNode, keys: readonly string[], value: unknown, onWritten: () => void): void {
-    const error = tryWrite(node, keys.at(-1) ?? '', value)
-    let isKept = true
-    onRollback(() => (isKept = false))
-    // Afterwards, since the commit drops what was typed at each place that it changes.
-    enqueue(() => {
-      if (!isKept) return
-      this.typed.set(keys, error || typeof value === 'string' ? { value, error } : undefined)
-      if (!error) this.retryRefused()
-      onWritten()
+  write(node: TreeNode, keys: readonly string[], value: unknown): void {
+    this.store.update(() => {
+      const error = tryWrite(node, keys, value)
+      // Afterwards, since the commit drops what was typed at each place that it changes.
+      afterCommit(() => {
+        this.typed.set(keys, error || typeof value === 'string' ? { value, error } : undefined)
+        if (!error) this.retryRefused()
+        this.onWritten(keys)
+      })
     })
   }
 
@@ -60,18 +77,42 @@ export class InstanceWrites {
     for (const [path, { value, error }] of this.typed.byPath()) {
       const keys = path.split('.')
       const node = error && nodeOf(readPath(this.store.root.node.proxy, keys.slice(0, -1)))
-      if (node && !tryWrite(node, keys.at(-1) ?? '', value)) this.typed.set(keys, undefined)
+      if (node && !tryWrite(node, keys, value)) this.typed.set(keys, undefined)
     }
   }
 }
 
-/** Whether a commit to the values has changed a model instance in them. */
-export function writesToInstance({ node, below }: Touch): boolean {
-  return node.isOwner() || below.some(({ touch }) => writesToInstance(touch))
+const writers = new WeakMap<ValuesTree, InstanceWrites>()
+
+type SetTrap = (this: TreeNode, target: object, key: string | symbol, value: unknown) => boolean
+
+/** `v-model` and its kin assign straight to a row, so an instance that may be one gets another `set` trap. */
+function interceptText(node: TreeNode): void {
+  Object.assign(node, { set: setInRow })
+  forEachChild(node, interceptText)
+}
+
+const setInRow: SetTrap = function (target, key, value) {
+  const isText = typeof value === 'string' && typeof key === 'string' && Object.hasOwn(target, key)
+  const writer = isText && !isInTransaction() && writerOfRow(this)
+  const { set } = Object.getPrototypeOf(this) as { set: SetTrap } // Every node is a Proxy's handler.
+  if (!writer) return set.call(this, target, key, value)
+  writer.write(this, [...lineageOf(this).path, key].map(String), value)
+  return true
+}
+
+/** Only a row that a draft alone holds is the user's. Anyone else who writes a bad value expects a throw. */
+function writerOfRow(node: TreeNode): InstanceWrites | undefined {
+  const [holder, other] = holdersOf(node)
+  if (!holder || other || node.extras?.stored) return undefined
+  const branch = branchOf(holder.proxy)
+  if (!branch) return writerOfRow(holder)
+  return branch.isList && branch.isAttached ? writers.get(branch.tree) : undefined
 }
 
 /** Gives the sentence with which the value is refused, if it is. */
-function tryWrite(node: TreeNode, key: string, value: unknown): string | undefined {
+function tryWrite(node: TreeNode, keys: readonly string[], value: unknown): string | undefined {
+  const key = keys.at(-1) ?? ''
   const given = toGiven(value, fieldOf(node.slotAt(key)))
   const mark = writeMark()
   return refusalOf(() =>

@@ -126,7 +126,7 @@ export function refillList(list: Branch, rows: unknown[], base: BaseList, refill
 
 /** Replaces a run of rows in a list's base, and gives those that left. */
 export function spliceBase(list: Branch, index: number, count: number, rows: unknown[]): unknown[] {
-  const base = list.lineage.base as unknown[] // Only a list that is tied to a base is followed.
+  const base = list.lineage.base as unknown[] // Only a list that is linked to a base is followed.
   const added = [...rows]
   const removed = base.slice(index, index + count)
   splice(base, index, count, added)
@@ -138,6 +138,6 @@ export function spliceBase(list: Branch, index: number, count: number, rows: unk
 function siteAt(branch: Branch, [key, ...rest]: readonly Key[]): Site {
   if (key === undefined) return { branch }
   const child = rest.length > 0 ? branchOf(peek(branch.node, key)) : undefined
-  if (child?.lineage.source && !child.lineage.isBlank && child.isHeir) return siteAt(child, rest)
+  if (child?.lineage.source && !child.lineage.isBlank && child.isPrimary) return siteAt(child, rest)
   return { branch, key: branch.isList ? undefined : String(key) }
 }

@@ -2,6 +2,7 @@ import { misuse } from '../errors/error.js'
 import {
   extrasOf,
   forEachChild,
+  holdersOf,
   isInTransaction,
   NODE,
   nodeOf,
@@ -109,5 +110,6 @@ function refuse(): never {
 /** Keeps the model's own methods from writing to the copy. */
 function lock(node: TreeNode): void {
   extrasOf(node).isFrozen = true
-  forEachChild(node, lock)
+  // Whatever has another parent is no part of the copy.
+  forEachChild(node, (child) => holdersOf(child).length === 1 && lock(child))
 }

@@ -20,7 +20,7 @@ import { isSameKind, keyIn } from '../merge/shapes.js'
 import { commonEnds } from '../utils/arrays.js'
 import { addToGroup, getOwn, isArray, isNullish, setOwn, type Data } from '../utils/values.js'
 import { blankFor } from './blanks.js'
-import { Branch, branchOf, heirOf, type Lineage } from './branches.js'
+import { Branch, branchOf, primaryOf, type Lineage } from './branches.js'
 import { editedKeys, hasEdits, isMutable, standsFor } from './edits.js'
 
 /** The lineage that each part of a base belongs to. */
@@ -28,7 +28,7 @@ const lineages = new WeakMap<object, Lineage>()
 
 /** The branch that stands for a part of the base, wherever the user has moved it. */
 export function branchFor(base: unknown): Branch | undefined {
-  return heirOf(lineages.get(base as object)) // A WeakMap has nothing for a leaf.
+  return primaryOf(lineages.get(base as object)) // A WeakMap has nothing for a leaf.
 }
 
 export function fieldAt({ lineage: { source } }: Branch, key: Key): Field | undefined {
@@ -37,7 +37,7 @@ export function fieldAt({ lineage: { source } }: Branch, key: Key): Field | unde
 
 /**
  * Takes plain copies of a draft's values for a merge, and makes the values say what comes out of it.
- * Branches are kept where they can be, are tied to their new base, and are marked afresh.
+ * Branches are kept where they can be, are linked to their new base, and are marked afresh.
  */
 export class Refill {
   readonly copies = new Map<Branch, Part>()
@@ -62,7 +62,7 @@ export class Refill {
       !isBlank &&
       !branch.isMarked &&
       !branch.tree.isInBatch &&
-      branch.isHeir
+      branch.isPrimary
     ) {
       this.unchanged.set(source, base)
       return base
@@ -75,7 +75,7 @@ export class Refill {
       for (const key of isBlank ? editedKeys(branch) : Object.keys(peekAll(branch.node)))
         setOwn(part, key, this.copyKey(branch, key))
     this.copies.set(branch, part)
-    return base && !isBlank && branch.isHeir ? standFor(part, base) : part
+    return base && !isBlank && branch.isPrimary ? standFor(part, base) : part
   }
 
   /** A copy to keep: it has the defaults of blanks, and shares no base that may be changed in place. */
@@ -111,7 +111,7 @@ export class Refill {
   /** Makes a branch say what `part` does, as a version of `base`. */
   branch(branch: Branch, part: Part, base: Part | undefined, isBlank = false): Branch {
     const earlier = branch.lineage.base
-    if (base) tie(branch, base, isBlank)
+    if (base) linkToBase(branch, base, isBlank)
     if (isArray(part)) {
       this.list(branch, part, isArray(earlier) ? earlier : [])
       return branch
@@ -163,7 +163,11 @@ export class Refill {
     const branches = new Map<unknown, Branch[]>()
     for (const row of leaving)
       if (row)
-        addToGroup(branches, tokenOf(this.copies.get(row) ?? (row.isHeir && row.lineage.base)), row)
+        addToGroup(
+          branches,
+          tokenOf(this.copies.get(row) ?? (row.isPrimary && row.lineage.base)),
+          row,
+        )
     const unused = new Set(bases.filter(isPart))
     const basesByToken = new Map<unknown, Part[]>()
     for (const base of unused) addToGroup(basesByToken, tokenOf(base), base)
@@ -174,7 +178,7 @@ export class Refill {
       if (base) unused.delete(base)
       // After a commit, a row that the user added has an instance.
       const old = leaving[offset]
-      const added = this.dropsEdits && !(old?.lineage.source && old.isHeir) ? old : undefined
+      const added = this.dropsEdits && !(old?.lineage.source && old.isPrimary) ? old : undefined
       const branch = branches.get(tokenOf(row))?.shift() ?? added
       return this.reuse(list, branch, row, base).node.proxy
     })
@@ -183,7 +187,7 @@ export class Refill {
   }
 
   /** A row that the user has spread into a new object is known by its key or its contents. */
-  tieNewRows(list: Branch, bases: Part[]): void {
+  matchNewRows(list: Branch, bases: Part[]): void {
     const added = list.rows
       .map(branchOf)
       .filter((row): row is Branch => row !== undefined && !row.lineage.base)
@@ -211,7 +215,7 @@ export class Refill {
         if (branch && !lineages.has(row))
           this.branch(branch, this.copy(branch.node.proxy) as Part, row) // The copy of a branch.
       }
-      this.tieNewRows(
+      this.matchNewRows(
         list,
         [...unused].filter((row) => !branchFor(row)),
       )
@@ -277,20 +281,21 @@ export class Refill {
 }
 
 /** Makes a branch stand for the instance that `base` was copied from. */
-export function tie(branch: Branch, base: Part, isBlank: boolean): void {
+export function linkToBase(branch: Branch, base: Part, isBlank: boolean): void {
   const known = lineages.get(base)
   if (known) return branch.join(known)
   const source = instanceOf(base)
   if (source instanceof ModelNode) branch.tree.classes.add(source.definition)
-  const tied = {
+  const linked = {
     source,
     base,
     isBlank,
     version: source && !branch.tree.isInBatch ? source.version : NaN,
   }
-  if (!branch.lineage.base && branch.node.key === undefined) Object.assign(branch.lineage, tied)
-  else if (branch.lineage.source === source && branch.isHeir) setUntilRollback(branch.lineage, tied)
-  else branch.join({ ...tied, branches: [] })
+  if (!branch.lineage.base && branch.node.key === undefined) Object.assign(branch.lineage, linked)
+  else if (branch.lineage.source === source && branch.isPrimary)
+    setUntilRollback(branch.lineage, linked)
+  else branch.join({ ...linked, branches: [] })
   lineages.set(base, branch.lineage)
   onRollback(() => lineages.delete(base))
 }
@@ -324,7 +329,7 @@ function editsFirst(list: Branch): unknown[] {
   const firsts = new Map<unknown, number>()
   rows.forEach((row, index) => {
     const branch = branchOf(row)
-    const source = branch?.isHeir && branch.lineage.source
+    const source = branch?.isPrimary && branch.lineage.source
     const first = firsts.get(source)
     if (source && first === undefined) firsts.set(source, index)
     else if (first !== undefined && branch?.isMarked)
@@ -335,7 +340,7 @@ function editsFirst(list: Branch): unknown[] {
 
 /** Brings one key of a branch's base up to date. */
 export function setBase(holder: Branch, key: string, value: unknown): void {
-  const base = holder.lineage.base as Data // Only an object that is tied to a base is followed.
+  const base = holder.lineage.base as Data // Only an object that is linked to a base is followed.
   const before = getOwn(base, key)
   onRollback(() => setOwn(base, key, before))
   if (value === undefined) Reflect.deleteProperty(base, key)

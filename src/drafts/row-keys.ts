@@ -14,7 +14,7 @@ export function keyOfRow(row: unknown): string {
     return instanceKeys.get(node) ?? ''
   }
   // A row that is in the values twice shares its lineage with the first.
-  if (!branch.isHeir && branch.isAttached) return (branch.ownKey ??= nextKey())
+  if (!branch.isPrimary && branch.isAttached) return (branch.ownKey ??= nextKey())
   const { lineage } = branch
   return (lineage.rowKey ??= (lineage.source && instanceKeys.get(lineage.source)) ?? nextKey())
 }

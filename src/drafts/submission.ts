@@ -1,5 +1,5 @@
 import { misuse, SmartModelError } from '../errors/error.js'
-import { enqueue, onRollback } from '../internal.js'
+import { afterCommit } from './branches.js'
 import { Checkpoint } from './checkpoint.js'
 import type { PlacedConflict } from './conflicts.js'
 import type { DraftState } from './draft-state.js'
@@ -96,11 +96,8 @@ export class Submission {
     drafted.write(state.root, () => {
       sync.watchModel()
       checkpoint?.noteWritten()
-      let isWritten = true
-      onRollback(() => (isWritten = false))
       // First in the queue, so that the model's listeners find the draft clean.
-      enqueue(() => {
-        if (!isWritten) return
+      afterCommit(() => {
         this.checkpoint ??= checkpoint
         state.startingValues = {}
         state.commits++

@@ -1,16 +1,7 @@
 import type { Key } from '../errors/issue.js'
-import {
-  enqueue,
-  isRange,
-  keyInParent,
-  nodeOf,
-  onRollback,
-  peek,
-  type RangeEntry,
-  type Touch,
-} from '../internal.js'
+import { isRange, keyInParent, nodeOf, peek, type RangeEntry, type Touch } from '../internal.js'
 import { isIndex } from '../utils/values.js'
-import { branchOf, isReordering, type Branch, type Cursor } from './branches.js'
+import { afterCommit, branchOf, isReordering, type Branch, type Cursor } from './branches.js'
 import { enclosingPaths } from './paths.js'
 
 /** A path that follows its rows as they move. */
@@ -52,7 +43,7 @@ export class TrackedPath {
 
 /** A map whose keys are tracked paths. */
 export class PathMap<T> {
-  private entries: [TrackedPath, T][] = []
+  entries: [TrackedPath, T][] = []
 
   constructor(private readonly root: Branch) {}
 
@@ -74,12 +65,6 @@ export class PathMap<T> {
   set(keys: readonly Key[], value: T | undefined): void {
     this.entries = this.entries.filter(([{ path }]) => path !== keys.join('.'))
     if (value !== undefined) this.add([[keys, value]])
-  }
-
-  /** Gives the function that brings today's entries back. */
-  save(): () => void {
-    const saved = [...this.entries]
-    return () => void (this.entries = [...saved, ...this.entries])
   }
 
   byPath(): Map<string, T> {
@@ -139,9 +124,8 @@ export function moveCursors({ node, entries, below }: Touch): void {
 export function predictMove(list: Branch | undefined, from: number, to: number): void {
   const shift = (index: number): number =>
     index === from ? to : index - Number(index > from) + Number(index - Number(index > from) >= to)
-  let moved = [...(list?.cursors ?? [])].map((cursor) => ({ cursor, index: cursor.index }))
-  onRollback(() => (moved = []))
-  enqueue(() => {
+  const moved = [...(list?.cursors ?? [])].map((cursor) => ({ cursor, index: cursor.index }))
+  afterCommit(() => {
     for (const { cursor, index } of moved) if (index !== undefined) cursor.index = shift(index)
   })
 }
@@ -162,8 +146,8 @@ function cursorAt(list: Branch, index: number): Cursor {
 function indexIn(list: Branch, { index, row }: Cursor): number | undefined {
   if (!row || !list.isList) return row ? undefined : index
   const { branches, source } = row.lineage
-  const heir = [row, ...branches].find((branch) => branch.parent === list)
-  if (heir) return Number(keyInParent(heir.node, list.node, heir.node))
+  const primary = [row, ...branches].find((branch) => branch.parent === list)
+  if (primary) return Number(keyInParent(primary.node, list.node, primary.node))
   // A row that was away has come back as a new branch.
   const found = source
     ? list.rows.findIndex((other) => branchOf(other)?.lineage.source === source)

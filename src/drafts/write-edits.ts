@@ -58,7 +58,7 @@ class EditWriter {
   ) {
     forEachMarked(root, (branch) => {
       const { source, isBlank } = branch.lineage
-      if (source instanceof ModelNode && !isBlank && !branch.isHeir)
+      if (source instanceof ModelNode && !isBlank && !branch.isPrimary)
         this.duplicates.set(branch, { clone: source.clone(admission), keys: keysToRewrite(branch) })
     })
   }
@@ -201,7 +201,7 @@ class EditWriter {
         return index < 0 ? row : alike?.splice(index, 1)[0]
       }
       const { source } = branch.lineage
-      if (source?.parent !== live || source.isOwner() || !branch.isHeir)
+      if (source?.parent !== live || source.isOwner() || !branch.isPrimary)
         return this.given(row, field)
       this.edit(branch)
       return source.proxy
@@ -223,7 +223,7 @@ class EditWriter {
       if (!(source instanceof ModelNode) || !place.type.holds(source.proxy)) return undefined
       const duplicate = this.duplicates.get(branch)
       const keys = duplicate?.keys ?? editedKeys(branch)
-      const model = branch.isHeir
+      const model = branch.isPrimary
         ? source.proxy
         : (duplicate?.clone ?? source.clone(this.admission))
       if (keys.length === 0) return model

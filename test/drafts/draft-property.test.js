@@ -82,7 +82,7 @@ const write = fc.record({
 })
 const step = fc.record({
   by: fc.constantFrom(
-    ...'mine mine mine mine theirs theirs theirs batch resolve commit reset refuse refuse'.split(
+    ...'mine mine mine mine theirs theirs theirs batch resolve commit reset refuse refuse cross'.split(
       ' ',
     ),
   ),
@@ -140,6 +140,21 @@ test('whatever either side wrote is in the draft or in a conflict, and in its ow
             expect([contents(toJSON(form.values)), form.conflicts]).toEqual([contents(shown), []])
             expect([...form.values.keyed, ...form.values.keyless].map(form.keyOf)).toEqual(keys)
           }
+        } else if (by === 'cross') {
+          // Others write to the model while a save is out, which then fails.
+          let theirs
+          const save = () => {
+            const committed = textsIn(board)
+            for (const one of writes) write(board, 'theirs', one)
+            theirs = [...textsIn(board)].filter((text) => !committed.has(text))
+            throw new Error('refused')
+          }
+          await expect(form.submit(save)).rejects.toThrow('refused')
+          const [before, inModel, inDraft] = [stored, board, form.values].map(textsIn)
+          const isLost = (text) => /^mine/.test(text) && !before.has(text) && !inDraft.has(text)
+          expect(theirs.filter((text) => !inModel.has(text))).toEqual([])
+          expect([...textsIn(shown)].filter(isLost)).toEqual([])
+          for (const text of inModel) committed.add(text)
         } else if (by === 'commit' || by === 'reset') {
           const disputed = new Set(form.conflicts.map(({ path }) => path[0]))
           await form[by]()

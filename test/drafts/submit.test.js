@@ -2,8 +2,10 @@ import SmartModel, {
   autorun,
   createScope,
   draft,
+  createHistory,
   Int,
   memoryStore,
+  refTo,
   repository,
   SmartModelError,
 } from 'smart-model-runtime'
@@ -151,6 +153,18 @@ describe('a save that is refused', () => {
     ])
   })
 
+  test('is taken out of a row that others have removed since, which stays in the draft', async () => {
+    const order = createOrder()
+    const [form, [, line]] = [draft(order), order.lines]
+    form.values.lines[1].qty = 5
+    await form.submit(() => {
+      order.lines.pop()
+      throw refusal([])
+    })
+    expect([line.qty, order.lines.length, form.conflicts.length]).toEqual([1, 1, 1])
+    expect((await form.commit()).lines[1].qty).toBe(5)
+  })
+
   test('keeps as much of the commit as a rule needs beside their write', async () => {
     const range = make(
       { from: Number, to: Number, name: String },
@@ -243,5 +257,66 @@ describe("a response's body", () => {
     await form.submit(() => respond('{"title":["Oops"]}', 500))
     expect(Object.keys(form.errors)).toEqual([''])
     expect(await form.validate()).toBe(true)
+  })
+})
+
+describe('with a scope, a repository and a history', () => {
+  const User = SmartModel.create('User', { id: { type: Int, key: true }, name: String })
+  let serial = 0
+  const Task = SmartModel.create('Task', {
+    id: { type: String, key: true, default: () => `task-${++serial}` },
+    title: String,
+    note: String,
+    owner: refTo(User),
+    lines: [Line],
+  })
+
+  function setUp() {
+    const [scope, store] = [createScope([User, Task]), memoryStore()]
+    const [ada, bob] = scope.hydrate(User, [{ id: 1 }, { id: 2 }])
+    const server = { isRefusing: false }
+    const guarded =
+      (name) =>
+      (...args) =>
+        server.isRefusing ? Promise.reject(refusal()) : store[name](...args)
+    const tasks = repository(
+      Task,
+      { ...store, create: guarded('create'), update: guarded('update') },
+      { scope },
+    )
+    return { scope, store, tasks, server, ada, bob }
+  }
+
+  test('a refused edit leaves the record clean, and is saved after a refetch', async () => {
+    const { store, tasks, server, ada, bob } = setUp()
+    const task = await tasks.save(new Task({ title: 'Old', owner: ada }))
+    const [form, steps, line] = [draft(task), createHistory(task), new Line({ cents: 1 })]
+    Object.assign(form.values, { title: 'New', owner: '2', lines: [line] })
+    server.isRefusing = true
+    await form.submit(tasks.save)
+    expect([task.title, task.owner === ada, tasks.isDirty(task)]).toEqual(['Old', true, false])
+
+    const elsewhere = repository(Task, store)
+    await elsewhere.save((await elsewhere.load(task.id)).$patch({ note: 'Theirs' }))
+    await tasks.load(task.id)
+    server.isRefusing = false
+    await form.submit(tasks.save)
+    expect([task.title, task.note, task.owner === bob]).toEqual(['New', 'Theirs', true])
+    expect([task.lines[0] === line, line.cents]).toEqual([true, 100])
+    steps.undo()
+    expect([form.values.title, form.values.note, form.dirty]).toEqual(['Old', 'Theirs', false])
+  })
+
+  test('a refused new record is made once, under the key that the form showed', async () => {
+    const { scope, tasks, server } = setUp()
+    const form = draft(Task, { values: { title: 'New' } })
+    const { id } = form.values
+    server.isRefusing = true
+    await form.submit(tasks.save)
+    server.isRefusing = false
+    form.values.title = 'Other'
+    const task = await form.submit(tasks.save)
+    expect([form.errors, task?.title, scope.get(Task, id) === task]).toEqual([{}, 'Other', true])
+    expect(await tasks.list()).toHaveLength(1)
   })
 })
