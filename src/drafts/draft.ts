@@ -109,8 +109,6 @@ export interface Draft<M extends AnyModel = AnyModel> {
   keyOf(this: void, row: object): string
 }
 
-export type { Draft as FormDraft }
-
 const STATE = Symbol()
 
 /**
