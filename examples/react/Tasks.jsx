@@ -1,8 +1,7 @@
-import { useMutation, useQuery } from '@tanstack/react-query'
+import { queryOptions, useMutation, useQuery } from '@tanstack/react-query'
 import { memo } from 'react'
 import SmartModel, { createScope, Int, refTo, repository, restStore } from 'smart-model-runtime'
-import { useDraft, useView } from 'smart-model-runtime/react'
-import { createQueries } from './queries.js'
+import { useDraft, useField, useView } from 'smart-model-runtime/react'
 
 export const User = SmartModel.create('User', { id: { type: Int, key: true }, name: String })
 export const Task = SmartModel.create('Task', {
@@ -15,19 +14,21 @@ export const Task = SmartModel.create('Task', {
 /** A server makes one for each request, and a browser one for the page. */
 export function createApi(baseUrl = '') {
   const scope = createScope([User, Task])
-  const { query, send } = createQueries(scope, baseUrl)
-  const tasks = repository(Task, restStore(`${baseUrl}/tasks`, { fetch: send }), { scope })
+  const tasks = repository(Task, restStore(`${baseUrl}/tasks`), { scope })
+  const query = (filter = {}) =>
+    queryOptions({
+      queryKey: ['tasks', filter],
+      queryFn: ({ signal }) => tasks.list(filter, { signal }),
+      staleTime: 60_000,
+    })
   return { scope, query, tasks }
 }
 
 const Row = memo(function Row({ task, api }) {
   const { done, assignee } = useView(task)
-  const form = useView(useDraft(task))
-  const save = useMutation({
-    async mutationFn() {
-      if (await form.commit()) await api.tasks.save(task)
-    },
-  })
+  const form = useDraft(task)
+  const { error, ...title } = useField(form, 'title')
+  const save = useMutation({ mutationFn: () => form.submit(api.tasks.save) })
 
   // React fires no change for text that was typed before it hydrated the input.
   function keepEarlyText(input) {
@@ -36,21 +37,16 @@ const Row = memo(function Row({ task, api }) {
 
   return (
     <li>
-      <input
-        ref={keepEarlyText}
-        aria-label="Title"
-        value={form.values.title}
-        onChange={(event) => form.set('title', event.target.value)}
-      />
+      <input {...title} ref={keepEarlyText} aria-label="Title" />
       <output>{done ? 'Done' : assignee?.name}</output>
       <button onClick={() => save.mutate()}>Save</button>
-      <span role="alert">{form.errors.title ?? save.error?.message}</span>
+      <span role="alert">{error ?? form.errors['']}</span>
     </li>
   )
 })
 
 export default function Tasks({ api }) {
-  const { data, error } = useQuery(api.query(Task, '/tasks'))
+  const { data, error } = useQuery(api.query())
   return (
     <>
       <p role="alert">{error?.message}</p>

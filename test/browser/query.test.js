@@ -1,8 +1,8 @@
-import { dehydrate, QueryClient, QueryClientProvider } from '@tanstack/react-query'
+import { QueryClient, QueryClientProvider } from '@tanstack/react-query'
 import { createElement as h } from 'react'
 import { renderToString } from 'react-dom/server'
 import { describe, expect, test } from 'vitest'
-import Tasks, { createApi, Task } from '../../examples/react/Tasks.jsx'
+import Tasks, { createApi } from '../../examples/react/Tasks.jsx'
 import { BROWSERS, eventually, fill, useBrowser } from '../support/browser.js'
 import { bundle } from '../support/bundle.js'
 import { serveTasks } from '../support/tasks-server.js'
@@ -12,9 +12,9 @@ const script = await bundle('test/browser/apps/tasks.jsx', 'development')
 
 async function renderPage(origin) {
   const [api, client] = [createApi(origin), new QueryClient()]
-  await client.prefetchQuery(api.query(Task, '/tasks'))
+  const ids = (await client.fetchQuery(api.query())).map(({ id }) => id)
   const html = renderToString(h(QueryClientProvider, { client }, h(Tasks, { api })))
-  const state = JSON.stringify(dehydrate(client)).replaceAll('<', '\\u003c')
+  const state = JSON.stringify({ dump: api.tasks.dump(), ids }).replaceAll('<', '\\u003c')
   return `<!doctype html><link rel="icon" href="data:,"><main>${html}</main>
     <script type="application/json" id="state">${state}</script>
     <script type="module" src="/app.js"></script>`

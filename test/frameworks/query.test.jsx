@@ -130,7 +130,7 @@ test('nor the first answer to another query, which still gets its data', async (
   const { intercept, hold } = createHolds()
   const { api, client, enter, rows, save, stored } = await openTasks(intercept)
   const [read, old] = [hold('GET'), structuredClone(stored())]
-  const loading = client.fetchQuery(api.query(Task, '/tasks?done=false'))
+  const loading = client.fetchQuery(api.query({ done: false }))
   await until(() => read.release)
   enter('Saved')
   await save()
@@ -140,18 +140,19 @@ test('nor the first answer to another query, which still gets its data', async (
 })
 
 test('nor a cached list to which setQueryData adds a record', async () => {
-  const { client, enter, rows, save } = await openTasks()
+  const { api, client, enter, rows, save } = await openTasks()
   enter('Saved')
   await save()
-  change(() => client.setQueryData(['/tasks'], ([first]) => [first, { id: 3, title: 'Plan' }]))
+  const pushed = api.tasks.receive({ id: 3, title: 'Plan' })
+  change(() => client.setQueryData(api.query().queryKey, ([first]) => [first, pushed]))
   await until(() => rows()[1] === 'Plan,')
   expect(rows()).toEqual(['Saved,Ada', 'Plan,'])
 })
 
 test('a query for one record gives the instance that the list shows', async () => {
   const { api, client } = await openTasks()
-  const query = api.query(Task, '/tasks/2')
-  expect(query.select(await client.fetchQuery(query))).toBe(api.scope.get(Task, 2))
+  const query = { queryKey: ['task', 2], queryFn: ({ signal }) => api.tasks.load(2, { signal }) }
+  expect(await client.fetchQuery(query)).toBe(api.scope.get(Task, 2))
 })
 
 test("a bad answer is the query's error, and changes nothing", async () => {

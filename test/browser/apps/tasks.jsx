@@ -1,10 +1,15 @@
 // The browser's half of the hand-over. The test says when it hydrates.
-import { hydrate, QueryClient, QueryClientProvider } from '@tanstack/react-query'
+import { QueryClient, QueryClientProvider } from '@tanstack/react-query'
 import { hydrateRoot } from 'react-dom/client'
 import Tasks, { createApi, Task } from '../../../examples/react/Tasks.jsx'
 
 const [api, client] = [createApi(), new QueryClient()]
-hydrate(client, JSON.parse(document.querySelector('#state').textContent))
+const { dump, ids } = JSON.parse(document.querySelector('#state').textContent)
+api.tasks.restore(dump)
+client.setQueryData(
+  api.query().queryKey,
+  ids.map((id) => api.scope.get(Task, id)),
+)
 
 const recovered = []
 function start() {
@@ -18,9 +23,6 @@ function start() {
   })
 }
 
-function cachedTasks() {
-  const { queryKey, select } = api.query(Task, '/tasks')
-  return select(client.getQueryData(queryKey))
-}
+const cachedTasks = () => client.getQueryData(api.query().queryKey)
 
 Object.assign(window, { cachedTasks, client, recovered, start })
