@@ -21,7 +21,7 @@ const files = new Map([
 const tagOf = (model) => `"${createHash('sha256').update(JSON.stringify(model)).digest('hex')}"`
 
 /** Answers the requests for one kind of record. No two may have the same `unique` field. */
-function createCollection(Model, seed, unique) {
+function createCollection(Model, seed, unique, onSaved) {
   const models = seed.map((data, index) => new Model({ ...data, id: index + 1 }))
 
   return async (request, id) => {
@@ -40,15 +40,21 @@ function createCollection(Model, seed, unique) {
         422,
         { errors: { [unique]: `Another ${Model.name.toLowerCase()} has this ${unique}` } },
       ]
-    return [id ? 200 : 201, (models[index] = value)]
+    onSaved((models[index] = value))
+    return [id ? 200 : 201, value]
   }
 }
 
-/** Serves the tracker on loopback, from memory. Each API request waits for `delay(request)` first. */
+/** Serves the tracker on loopback, from memory. Each API request, and each push, waits for `delay(request)` first. */
 export async function startDemo(port, delay = () => {}) {
+  const streams = new Set()
+  const push = (name) => async (model) => {
+    await delay({ method: 'PUSH', url: '/api/events' })
+    for (const stream of streams) stream.write(`event: ${name}\ndata: ${JSON.stringify(model)}\n\n`)
+  }
   const collections = {
-    issues: createCollection(Issue, ISSUES, 'title'),
-    people: createCollection(Person, PEOPLE, 'name'),
+    issues: createCollection(Issue, ISSUES, 'title', push('issues')),
+    people: createCollection(Person, PEOPLE, 'name', push('people')),
   }
 
   const server = createServer(async (request, response) => {
@@ -59,9 +65,15 @@ export async function startDemo(port, delay = () => {}) {
     response.setHeader('cache-control', 'no-store')
     if (file) return response.end(await readFile(new URL(file, import.meta.url)))
 
+    if (path === '/api/events') {
+      streams.add(response.on('close', () => streams.delete(response)))
+      return response.setHeader('content-type', 'text/event-stream').write(':\n\n')
+    }
+
     const [, name, id] = /^\/api\/(issues|people)(?:\/(\d+))?$/.exec(path) ?? []
     if (!name) return response.writeHead(404).end('{}')
     await delay(request)
+    if (request.socket.destroyed) return
     const [status, body] = await collections[name](request, id).catch(() => [400, {}])
     if (body instanceof library.SmartModel) response.setHeader('etag', tagOf(body))
     response.writeHead(status).end(JSON.stringify(body))

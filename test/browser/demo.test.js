@@ -25,17 +25,33 @@ describe.each(BROWSERS)('the demo in %s', (name) => {
 
   async function start() {
     const holds = new Map()
-    const server = await startDemo(0, ({ method, url }) => holds.get(`${method} ${url}`))
+    const server = await startDemo(0, (request) =>
+      holds.get(`${request.method} ${request.url}`)?.(request),
+    )
     onTestFinished(() => server.close().closeAllConnections())
     const origin = `http://127.0.0.1:${server.address().port}`
     const onServer = async (id) => (await fetch(`${origin}/api/issues/${id}`)).json()
     /** Keeps such requests waiting, until the function that it returns is called. */
     function hold(request) {
       let release
-      holds.set(request, new Promise((resolve) => (release = resolve)))
+      const released = new Promise((resolve) => (release = resolve))
+      holds.set(request, () => released)
       return release
     }
-    return { ...(await openTab(origin)), onServer, hold, openAnother: () => openTab(origin) }
+    /** Cuts the connection of such requests, until the function that it returns is called. */
+    function cut(request) {
+      holds.set(request, ({ socket }) => socket.destroy())
+      return () => holds.delete(request)
+    }
+    const nameOnServer = async () => (await (await fetch(`${origin}/api/people/1`)).json()).name
+    return {
+      ...(await openTab(origin)),
+      onServer,
+      nameOnServer,
+      hold,
+      cut,
+      openAnother: () => openTab(origin),
+    }
   }
 
   async function typeIn({ page }, selector, text) {
@@ -122,13 +138,16 @@ describe.each(BROWSERS)('the demo in %s', (name) => {
     const names = ['Editor', 'Unassigned', 'Editor', 'On-call engineer']
     for (const { texts } of [tab, other]) await eventually(() => texts('.assignee')).toEqual(names)
     expect(await other.valueOf('#people li:last-child input')).toBe('Editor')
-    expect(await tab.texts('#patches li')).toEqual(['replace #1 /assignee2'])
+    expect(await tab.texts('#patches li')).toEqual([
+      'replace /people/1/name"Editor"',
+      'replace /issues/0/assignee2',
+    ])
   })
 
   test('merges the saves of two tabs that have not heard of each other', async () => {
     const first = await start()
     const second = await first.openAnother()
-    first.hold('GET /api/people')
+    first.hold('PUSH /api/events')
     const comments = async () => (await first.onServer(1)).comments.map(({ text }) => text).slice(2)
     await typeIn(first, '#commenter input', 'From the first\n')
     await eventually(comments).toEqual(['From the first'])
@@ -146,7 +165,7 @@ describe.each(BROWSERS)('the demo in %s', (name) => {
   ])('lets the user settle a conflict that a save finds, as %s', async (side, title) => {
     const first = await start()
     const second = await first.openAnother()
-    first.hold('GET /api/people')
+    first.hold('PUSH /api/events')
     await typeIn(first, '#title', 'First\n')
     await eventually(() => first.onServer(1)).toMatchObject({ title: 'First' })
     await typeIn(second, '#points', '5')
@@ -155,6 +174,7 @@ describe.each(BROWSERS)('the demo in %s', (name) => {
     expect(await first.onServer(1)).toMatchObject({ title: 'First', points: 3 })
 
     await second.page.click(`#conflicts [value=${side}]`)
+    await second.page.keyboard.press('Enter')
     await eventually(() => first.onServer(1)).toMatchObject({ title, points: 5 })
     await eventually(() => second.texts('#status, #conflicts q')).toEqual(['All changes saved'])
     expect(await second.valueOf('#title')).toBe(title)
@@ -218,7 +238,7 @@ describe.each(BROWSERS)('the demo in %s', (name) => {
     const first = await start()
     const second = await first.openAnother()
     await typeIn(first, '#people input', 'Spaced  ')
-    await eventually(() => first.texts('#status')).toEqual(['Not saved: On-call engineer'])
+    await eventually(() => first.texts('#status')).toEqual(['Not saved: people'])
     await first.page.keyboard.press('Enter')
     await eventually(() => second.valueOf('#people input')).toBe('Spaced')
     await typeIn(second, '#people input', 'Renamed\n')
@@ -279,6 +299,185 @@ describe.each(BROWSERS)('the demo in %s', (name) => {
     await eventually(() => isInSight(page, '#title')).toBe(true)
   })
 
+  test.each(['two', '1/2'])('refuses %s for the points', async (text) => {
+    const { page, texts, onServer } = await start()
+    await fill(page, '#points', `${text}\n`)
+    await eventually(() => texts('[data-error-for=points]')).toEqual([
+      expect.stringContaining('Points must'),
+    ])
+    expect((await onServer(1)).points).toBe(3)
+  })
+
+  test('takes their labels, where there is no room for both', async () => {
+    const first = await start()
+    const second = await first.openAnother()
+    await second.page.click('[value=docs]')
+    await first.page.bringToFront()
+    await first.page.click('[value=feature]')
+    await first.page.click('.primary')
+    await eventually(() => second.texts('#conflicts b, #conflicts q')).toEqual([
+      'labels',
+      'bug, docs',
+      'bug, feature',
+    ])
+    await second.page.bringToFront()
+    await second.page.click('#conflicts [value=theirs]')
+    await eventually(() => second.texts('#status')).toEqual(['All changes saved'])
+    expect(
+      await second.page.$$eval('[name=labels]:checked', (boxes) => boxes.map(({ value }) => value)),
+    ).toEqual(['bug', 'feature'])
+  })
+
+  test('a double click removes one comment', async () => {
+    const { page, texts, onServer } = await start()
+    await page.click('#comments button', { count: 2 })
+    await eventually(() => texts('#status')).toEqual(['All changes saved'])
+    expect((await onServer(1)).comments).toMatchObject([
+      { text: 'Normalising both sides fixes it.' },
+    ])
+  })
+
+  test('stores a removal and an undo that are made while a save is out', async () => {
+    const { page, texts, onServer, hold } = await start()
+    let release = hold('PUT /api/issues/1')
+    await fill(page, '#commenter input', 'Third\n')
+    await eventually(() => texts('#comments output')).toHaveLength(3)
+    await page.click('#comments li:last-child button')
+    release()
+    await eventually(() => texts('#status')).toEqual(['All changes saved'])
+    expect((await onServer(1)).comments).toHaveLength(2)
+
+    release = hold('PUT /api/issues/1')
+    await fill(page, '#title', 'Regretted\n')
+    await eventually(() => texts('#status')).toEqual(['Saving…'])
+    await page.click('#undo')
+    release()
+    await eventually(() => texts('#status')).toEqual(['All changes saved'])
+    expect((await onServer(1)).title).toBe('Search ignores accents')
+  })
+
+  test('a discard while a save is out leaves the page and the server agreed', async () => {
+    const { page, texts, valueOf, onServer, hold } = await start()
+    const release = hold('PUT /api/issues/1')
+    await fill(page, '#title', 'Regretted\n')
+    await eventually(() => texts('#status')).toEqual(['Saving…'])
+    await page.click('[type=reset]')
+    release()
+    await eventually(() => texts('#status')).toEqual(['All changes saved'])
+    expect([(await onServer(1)).title, await valueOf('#title')]).toEqual(
+      Array(2).fill('Search ignores accents'),
+    )
+  })
+
+  test('a rename that fails shows the old name, and can be tried again', async () => {
+    const { page, texts, nameOnServer, cut } = await start()
+    await fill(page, '#people input', 'Docs writer\n')
+    await eventually(() => texts('#reason')).toEqual(['Another person has this name'])
+    expect((await texts('.assignee'))[0]).toBe('On-call engineer')
+
+    const mend = cut('PUT /api/people/1')
+    await fill(page, '#people input', 'Offline\n')
+    await eventually(() => texts('#reason')).not.toEqual(['Another person has this name'])
+    await eventually(() => texts('#status')).toEqual(['Not saved: people'])
+    expect((await texts('.assignee'))[0]).toBe('On-call engineer')
+    mend()
+    await page.click('#retry')
+    await eventually(nameOnServer).toBe('Offline')
+  })
+
+  test("undo after Keep mine gives the other person's value", async () => {
+    const first = await start()
+    const second = await first.openAnother()
+    first.hold('PUSH /api/events')
+    await typeIn(first, '#title', 'First\n')
+    await eventually(() => first.onServer(1)).toMatchObject({ title: 'First' })
+    await typeIn(second, '#title', 'Second\n')
+    await eventually(() => second.texts('#conflicts q')).toEqual(['Second', 'First'])
+    await second.page.click('#conflicts [value=mine]')
+    await second.page.keyboard.press('Enter')
+    await eventually(() => first.onServer(1)).toMatchObject({ title: 'Second' })
+    await second.page.click('#undo')
+    await eventually(() => first.onServer(1)).toMatchObject({ title: 'First' })
+  })
+
+  test('Ctrl+Z undoes a rename, once', async () => {
+    const { page, texts, valueOf, onServer, nameOnServer } = await start()
+    await fill(page, '#title', 'Stays\n')
+    await fill(page, '#people input', 'Renamed\n')
+    await eventually(nameOnServer).toBe('Renamed')
+    await page.keyboard.down('Control')
+    await page.keyboard.press('z')
+    await page.keyboard.up('Control')
+    await eventually(nameOnServer).toBe('On-call engineer')
+    await eventually(() => texts('#status')).toEqual(['All changes saved'])
+    expect([await valueOf('#people input'), (await onServer(1)).title]).toEqual([
+      'On-call engineer',
+      'Stays',
+    ])
+  })
+
+  test('two tabs that rename one person get a conflict', async () => {
+    const first = await start()
+    const second = await first.openAnother()
+    first.hold('PUSH /api/events')
+    await typeIn(first, '#people input', 'First\n')
+    await eventually(first.nameOnServer).toBe('First')
+    await typeIn(second, '#people input', 'Second\n')
+    await eventually(() => second.texts('#conflicts b, #conflicts q')).toEqual([
+      'Name',
+      'Second',
+      'First',
+    ])
+  })
+
+  test('a save that hangs times out, with its reason in sight on a phone, and can be tried again', async () => {
+    const { page, onServer, hold } = await start()
+    await page.setViewport({ width: 360, height: 640 })
+    const release = hold('PUT /api/issues/1')
+    await fill(page, '#details', 'Far down')
+    await page.click('.primary')
+    await page.waitForSelector('#retry', { visible: true })
+    expect(await isInSight(page, '#retry')).toBe(true)
+    release()
+    await page.click('#retry')
+    await eventually(() => onServer(1)).toMatchObject({ details: 'Far down' })
+  })
+
+  test('a first load that fails can be tried again', async () => {
+    const { page, texts, cut } = await start()
+    const mend = cut('GET /api/issues')
+    await page.evaluate(() => window.addEventListener('pagehide', () => sessionStorage.clear()))
+    await page.reload()
+    await page.waitForSelector('#retry', { visible: true })
+    expect(await texts('#issues li')).toEqual([])
+    mend()
+    await page.click('#retry')
+    await eventually(() => texts('#editor-heading')).toEqual(['Issue #1'])
+  })
+
+  test('a reload keeps the open issue and the unsaved edits, and finds their conflicts', async () => {
+    const first = await start()
+    const second = await first.openAnother()
+    first.hold('PUSH /api/events')
+    for (const [tab, title] of [
+      [first, 'Saved\n'],
+      [second, 'Half typed'],
+    ]) {
+      await tab.page.bringToFront()
+      await tab.page.click('#issues li:nth-child(2) button')
+      await fill(tab.page, '#title', title)
+    }
+    await fill(second.page, '#points', 'tw')
+    await second.page.evaluate(() => (window.onbeforeunload = null))
+    await second.page.reload()
+    await eventually(() => second.texts('#editor-heading, #conflicts q')).toEqual([
+      'Half typed',
+      'Saved',
+      'Issue #2',
+    ])
+    expect(await second.valueOf('#points')).toBe('tw')
+  })
+
   test('markup typed into any field stays text', async () => {
     const { page, texts } = await start()
     for (const id of ['#title', '#points', '#owner', '#email', '#details'])
@@ -295,7 +494,7 @@ describe.each(BROWSERS)('the demo in %s', (name) => {
 
     await eventually(
       async () =>
-        (await texts('#issues strong, #comments span, #patches code')).filter((text) =>
+        (await texts('#issues strong, #comments output, #patches code')).filter((text) =>
           text.includes(HOSTILE),
         ).length,
     ).toBe(6)

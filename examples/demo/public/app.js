@@ -1,117 +1,87 @@
 // Connects the page's controls to the tracker.
-import { events, findUnsaved, refresh, rename, state } from './tracker.js'
-import { byId, drawIssues, drawPeople, drawSheet, drawStatus, logPatch } from './views.js'
+import * as tracker from './tracker.js'
+import * as views from './views.js'
 
-const { bindForm, onPatch } = SmartModel
+const { autorun, bindForm, onPatch } = SmartModel
+const { board, draftOf, drafts, history, page, saveDraft } = tracker
+const { byId, conflictsOnScreen } = views
+
+// A reload keeps the open issue in the address, and the unsaved edits in the tab's storage.
+if (sessionStorage.tracker) tracker.unpack(sessionStorage.tracker)
+addEventListener('pagehide', () => (sessionStorage.tracker = tracker.pack()))
+await tracker.refresh()
+page.open = Number(location.hash.slice(1) || 1)
+
+for (const draw of [views.drawStatus, views.drawIssues, views.drawConflicts]) autorun(draw)
+onPatch(board, (patches) => patches.forEach(views.logPatch))
+bindForm(byId('team'), drafts.get('people'), { save: saveDraft })
+
+let [boundId, unbinds] = [undefined, []]
+autorun(() => {
+  const id = board.issues.some((issue) => issue.id === page.open) ? page.open : 0
+  if (id === boundId) return
+  boundId = id
+  for (const unbind of unbinds) unbind()
+  const bind = (form, part) => bindForm(byId(form), draftOf(part, id), { save: saveDraft })
+  unbinds = [bind('editor', 'form'), bind('comments', 'discussion')]
+  byId('editor-heading').textContent = id ? `Issue #${id}` : 'New issue'
+  byId('discussion').hidden = !id
+  location.replace(`#${page.open}`)
+})
 
 const commentInput = byId('commenter').elements.text
-let current
-let unbind
-
-/** Only the user's own choice changes the sheet, so a late answer never moves their typing. */
-function open(sheet) {
-  unbind?.()
-  current = sheet
-  draw()
-  unbind = bindForm(byId('editor'), sheet.form, { onSubmit: (issue) => sheet.submit(issue) })
-  commentInput.value = sheet.comment
-  byId('comment-error').textContent = ''
+autorun(() => {
+  const { value, error = '' } = draftOf('comment').field('text')
+  if (commentInput.value !== value) commentInput.value = value
+  byId('comment-error').textContent = error
+})
+commentInput.oninput = () => draftOf('comment').set('text', commentInput.value)
+byId('commenter').onsubmit = (event) => {
+  event.preventDefault()
+  tracker.addComment()
+}
+// A removal is saved at once.
+byId('discussion').onclick = ({ target }) => {
+  if (target.matches('[data-remove]')) byId('comments').requestSubmit()
 }
 
-function choose(sheet) {
-  open(sheet)
+function open(id) {
+  page.open = id
   // On a phone the editor is below the list, out of sight.
-  const main = document.querySelector('main')
-  if (main.offsetTop > byId('issues').offsetTop) main.scrollIntoView()
+  byId('title').focus()
 }
-
-function draw() {
-  if (!current) return
-  if (!state.sheets.includes(current)) return open(state.sheets.at(-1))
-  drawStatus()
-  drawPeople(onRename)
-  drawIssues(current, choose)
-  drawSheet(current, removeComment, settleConflict)
+byId('issues').onclick = ({ target }) => {
+  const button = target.closest('button')
+  if (button) open(Number(button.value))
 }
+byId('editor').onreset = tracker.discard
+byId('new').onclick = () => open(0)
+byId('retry').onclick = ononline = tracker.retry
 
-async function onRename(person, input) {
-  byId('people-error').textContent = ''
-  try {
-    await rename(person, input.value.trim())
-  } catch (error) {
-    byId('people-error').textContent = error.text
-  }
-}
-
-function removeComment(comment) {
-  const { comments } = current.issue
-  comments.splice(comments.indexOf(comment), 1)
-  // The button that had the focus is gone.
-  commentInput.focus()
-  current.save()
-}
-
-/** Looked up at the click, since another issue's conflicts may look the same and share the buttons. */
-function settleConflict(index, side) {
-  const { path, settle } = current.conflicts[index]
+byId('conflicts').onclick = ({ target: { name, value: side } }) => {
+  if (!side) return
+  const { path, settle } = conflictsOnScreen()[name]
   settle(path, side)
   byId('title').focus()
 }
 
 /** A commit would write over the other side of a conflict, which the user may not have seen. */
 function holdForConflicts(event) {
-  if (current.conflicts.length === 0) return
+  if (conflictsOnScreen().length === 0) return
   event.preventDefault()
-  event.stopImmediatePropagation()
+  event.stopPropagation()
   byId('clashes').focus()
 }
+addEventListener('submit', holdForConflicts, { capture: true })
 
-function travel(direction) {
-  if (current.history?.[direction]()) current.save()
-}
-
-byId('editor').addEventListener('submit', holdForConflicts, { capture: true })
-byId('editor').onreset = () => current.discard()
+const travel = (direction) => history[direction]() && tracker.saveAll()
 byId('undo').onclick = () => travel('undo')
 byId('redo').onclick = () => travel('redo')
-byId('new').onclick = () => {
-  open(state.sheets.at(-1))
-  byId('title').focus()
-}
-
-commentInput.oninput = () => {
-  current.comment = commentInput.value
-  draw()
-}
-
-byId('commenter').onsubmit = (event) => {
-  event.preventDefault()
-  try {
-    current.issue.comments.push({ text: commentInput.value.trim() })
-  } catch (error) {
-    byId('comment-error').textContent = error.text
-    return
-  }
-  byId('comment-error').textContent = current.comment = commentInput.value = ''
-  current.save()
-}
-
-document.addEventListener('keydown', (event) => {
-  // In a text field these keys undo typing.
+addEventListener('keydown', (event) => {
   const isShortcut = (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === 'z'
-  if (isShortcut && !event.target.matches('input, textarea'))
-    travel(event.shiftKey ? 'redo' : 'undo')
+  // While there is typing to take back, the keys are the browser's.
+  const isTyping = event.target.form && [...drafts.values()].some(({ dirty }) => dirty)
+  if (!isShortcut || isTyping) return
+  event.preventDefault()
+  travel(event.shiftKey ? 'redo' : 'undo')
 })
-
-events.addEventListener('change', draw)
-events.addEventListener('issue', ({ detail: issue }) =>
-  onPatch(issue, (patches) => patches.forEach((patch) => logPatch(issue, patch))),
-)
-addEventListener('online', refresh)
-addEventListener('beforeunload', (event) => {
-  const { sheets, people } = findUnsaved()
-  if (sheets.length + people.length > 0) event.preventDefault()
-})
-
-await refresh()
-open(state.sheets[0])

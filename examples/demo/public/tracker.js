@@ -1,143 +1,127 @@
 // The tracker's data, and everything that talks to the server. Nothing here touches the page.
-import { Issue, Person } from './models.js'
+import { Comment, Issue, Person } from './models.js'
 
 const { createHistory, createScope, draft, repository, restStore } = SmartModel
 
 const scope = createScope([Issue, Person])
 // A save that is based on an old record gets a 412. The repository then merges, and tries again.
-const issues = repository(Issue, restStore('/api/issues', { conditional: true }), { scope })
-const people = repository(Person, restStore('/api/people'), { scope })
-const otherTabs = new BroadcastChannel('issue-tracker')
+const connect = (Model, url) =>
+  repository(Model, restStore(url, { conditional: true, timeout: 5000 }), { scope })
+const stores = { issues: connect(Issue, '/api/issues'), people: connect(Person, '/api/people') }
+export const storeOf = (model) => (model instanceof Issue ? stores.issues : stores.people)
 
-/** Tells the page of every `change`, and of each `issue` that gets a sheet. */
-export const events = new EventTarget()
-const announce = () => events.dispatchEvent(new Event('change'))
+/** Everything is under one model, so that one history undoes the last edit, wherever it was. */
+const Board = SmartModel.create('Board', { issues: [Issue], people: [Person] })
+export const board = new Board({ issues: [], people: [] })
+export const history = createHistory(board)
+export const models = () => [...board.issues, ...board.people]
 
-/** An issue with its unsaved edits and its history. The last sheet is blank, for a new issue. */
-class Sheet {
-  issue
-  history
-  /** A comment that is still being typed. */
-  comment = ''
+/** `open` is the key of the issue on the screen, or 0 for a new one. */
+export const page = new (SmartModel.create('Page', { open: Number, problem: String }))()
 
-  constructor(issue) {
-    this.form = draft(issue ?? Issue)
-    this.form.subscribe(announce)
-    if (issue) this.#attach(issue)
-  }
+/** The drafts by name: the people's, and each issue's form, discussion and next comment. */
+export const drafts = new Map([['people', draft(board)]])
 
-  get isUnsaved() {
-    return this.form.dirty || this.comment !== '' || (!!this.issue && issues.isDirty(this.issue))
-  }
-
-  /** Where another tab's change met an edit in the form, or one that is not saved yet. */
-  get conflicts() {
-    const { form, issue } = this
-    const settleSaved = (path, side) => {
-      issues.resolve(issue, path, side)
-      if (issues.conflicts(issue).length === 0) this.save()
-      announce()
-    }
-    return [
-      ...form.conflicts.map((conflict) => ({ ...conflict, settle: form.resolve })),
-      ...(issue ? issues.conflicts(issue) : []).map((found) => ({ ...found, settle: settleSaved })),
-    ]
-  }
-
-  /** Takes the model that the form has committed to, which for a blank sheet is a new one. */
-  submit(issue) {
-    if (!this.issue) {
-      this.#attach(issue)
-      state.sheets.push(new Sheet())
-    }
-    return this.save()
-  }
-
-  async save() {
-    try {
-      if (issues.isDirty(this.issue))
-        await send(() => issues.save(this.issue, { onConflict: 'refuse' }))
-    } catch (error) {
-      if (error.code !== 'conflict') this.form.setErrors(error)
-    }
-  }
-
-  /** Takes back the form's edits, also those that the server refused. Comments are not the form's. */
-  discard() {
-    const { issue } = this
-    if (!issue) return
-    if (issue.id === undefined) {
-      if (state.saving === 0) state.sheets.splice(state.sheets.indexOf(this), 1)
-      return announce()
-    }
-    SmartModel.batch(() => {
-      const comments = [...issue.comments]
-      issues.revert(issue)
-      issue.comments = comments
-    })
-    this.save()
-  }
-
-  #attach(issue) {
-    this.issue = issue
-    this.history = createHistory(issue)
-    this.history.subscribe(announce)
-    issue.$subscribe(announce)
-    events.dispatchEvent(new CustomEvent('issue', { detail: issue }))
-  }
+export function draftOf(part, id = page.open) {
+  const name = `${part} ${id}`
+  const subject = part === 'comment' ? Comment : (scope.get(Issue, id) ?? Issue)
+  if (!drafts.has(name)) drafts.set(name, draft(subject))
+  return drafts.get(name)
 }
 
-export const state = {
-  sheets: [new Sheet()],
-  people: [],
-  /** The names that are still being typed, by person. */
-  typedNames: new Map(),
-  saving: 0,
-  isOffline: false,
+/** Puts the server's records on the board. With this origin, that is no step of undo. */
+function show(name, found) {
+  const list = board[name]
+  function place(model) {
+    const index = list.findIndex(({ id }) => id === model.id)
+    list[index < 0 ? list.length : index] = model
+  }
+  SmartModel.batch(() => found.forEach(place), { origin: 'store' })
 }
 
-async function send(request) {
-  state.saving++
-  announce()
+/** Shows why a request has failed, until one succeeds. */
+async function reported(request) {
   try {
-    await request()
-    otherTabs.postMessage('saved')
-  } finally {
-    state.saving--
-    announce()
+    await request
+    page.problem = ''
+  } catch (error) {
+    page.problem = error.issues.at(-1).text
+    throw error
   }
 }
 
-export const findUnsaved = () => ({
-  sheets: state.sheets.filter((sheet) => sheet.isUnsaved),
-  people: state.people.filter((person) => state.typedNames.has(person) || people.isDirty(person)),
-})
-
-export function typeName(person, text) {
-  if (text === person.name) state.typedNames.delete(person)
-  else state.typedNames.set(person, text)
-  announce()
+/** Saves what the server does not have yet, which includes a step back while a save is out. */
+export function save(...wanted) {
+  const unsaved = wanted.filter((model) => storeOf(model).status(model) !== 'saved')
+  const saves = unsaved.map((model) => storeOf(model).save(model, { onConflict: 'refuse' }))
+  return reported(Promise.all(saves))
 }
 
-export function rename(person, name) {
-  person.name = name
-  state.typedNames.delete(person)
-  return send(() => people.save(person))
+/** For a caller that has no use for the error, which is on the screen already. */
+export const saveAll = () => save(...models()).catch(() => {})
+
+/** What each draft's `submit` is given. A new issue keeps its draft, and a blank one takes its place. */
+export async function saveDraft(model) {
+  const isNew = model instanceof Issue && !model.id
+  await (model === board ? save(...board.people) : save(model))
+  if (!isNew) return
+  drafts.set(`form ${model.id}`, draftOf('form', 0)).delete('form 0')
+  show('issues', [model])
+  page.open ||= model.id
+}
+
+/** The draft has dropped its edits. Those that a save has taken along are in the model. */
+export function discard() {
+  const issue = scope.get(Issue, page.open)
+  if (!issue || stores.issues.status(issue) === 'saved') return
+  SmartModel.batch(() => {
+    const comments = [...issue.comments]
+    stores.issues.revert(issue)
+    issue.comments = comments
+  })
+  saveAll()
+}
+
+export async function addComment() {
+  const [issue, comment] = [scope.get(Issue, page.open), draftOf('comment')]
+  if (!(await comment.validate())) return
+  const { text } = comment.values
+  comment.reset()
+  const added = stores.issues.update(issue, () => issue.comments.push({ text }))
+  await reported(added).catch(() => comment.set('text', text))
 }
 
 /** Fetches everything again. Live instances are merged into, so no edit is lost. */
 export async function refresh() {
-  try {
-    state.people = await people.list()
-    for (const issue of await issues.list()) {
-      if (!state.sheets.some((sheet) => sheet.issue === issue))
-        state.sheets.splice(-1, 0, new Sheet(issue))
-    }
-    state.isOffline = false
-  } catch {
-    state.isOffline = true
-  }
-  announce()
+  const load = async (name) => show(name, await stores[name].list())
+  await reported(Promise.all(['people', 'issues'].map(load))).catch(() => {})
 }
 
-otherTabs.onmessage = refresh
+export async function retry() {
+  await refresh()
+  if (page.problem) return
+  for (const form of drafts.values()) if (form.errors['']) await form.submit(saveDraft)
+  await saveAll()
+}
+
+/** The unsaved edits and what they were based on, as text. */
+export function pack() {
+  const edited = [...drafts].filter(([, form]) => form.dirty)
+  const typed = edited.map(([name, form]) => [name, form.values])
+  return JSON.stringify({ people: stores.people.dump(), issues: stores.issues.dump(), typed })
+}
+
+export function unpack(text) {
+  const packed = JSON.parse(text)
+  for (const name of ['people', 'issues']) show(name, stores[name].restore(packed[name]))
+  for (const [name, values] of packed.typed) {
+    const [part, id] = name.split(' ')
+    Object.assign((drafts.get(name) ?? draftOf(part, Number(id))).values, values)
+  }
+}
+
+const pushes = new EventSource('/api/events')
+for (const name of Object.keys(stores))
+  pushes.addEventListener(name, ({ data }) => show(name, [stores[name].receive(data)]))
+// Whatever was pushed while the stream was down has been missed.
+pushes.onopen = refresh

@@ -1,6 +1,6 @@
 // Draws the tracker's state. Children are appended as text or elements, never as HTML.
 import { Issue } from './models.js'
-import { findUnsaved, state, typeName } from './tracker.js'
+import { board, draftOf, drafts, history, models, page, saveAll, storeOf } from './tracker.js'
 
 export const byId = (id) => document.getElementById(id)
 
@@ -10,133 +10,123 @@ function element(tag, properties, ...children) {
   return created
 }
 
-const drawn = new WeakMap()
-
-/** Keeps an element for each item, so that drawing again takes the focus from nobody. */
-function drawList(list, items, create, update) {
-  const known = drawn.get(list) ?? new Map()
-  const wanted = new Map(items.map((item) => [item, known.get(item) ?? create(item)]))
-  drawn.set(list, wanted)
-  for (const [item, child] of known) if (!wanted.has(item)) child.remove()
-  for (const [index, item] of items.entries()) {
-    const child = wanted.get(item)
-    if (list.children[index] !== child) list.insertBefore(child, list.children[index] ?? null)
-    update?.(child, item, index)
+/** Keeps the children that look the same, since a new one would lose the focus, or a click. */
+function draw(id, children) {
+  const list = byId(id)
+  while (list.children.length > children.length) list.lastElementChild.remove()
+  for (const [index, child] of children.entries()) {
+    const old = list.children[index]
+    if (!old) list.append(child)
+    else if (!old.isEqualNode(child)) old.replaceWith(child)
   }
 }
 
-function setText(target, text) {
-  if (target.textContent !== text) target.textContent = text
+/** Where another tab's change has met an edit in a draft, or one that is not saved yet. */
+function conflictsIn(forms, edited) {
+  const settleSaved = (model) => (path, side) => {
+    storeOf(model).resolve(model, path, side)
+    saveAll()
+  }
+  const tagged = (conflicts, settle) => conflicts.map((conflict) => ({ ...conflict, settle }))
+  return [
+    ...forms.flatMap((form) => tagged(form.conflicts, form.resolve)),
+    ...edited.flatMap((model) => tagged(storeOf(model).conflicts(model), settleSaved(model))),
+  ]
 }
 
-const nameOf = ({ issue }) => (issue?.id ? `#${issue.id}` : 'the new issue')
+/** What the status calls each thing that can be edited, with its drafts and its models. */
+function subjects() {
+  const ofIssue = (id) => ['form', 'discussion', 'comment'].map((part) => draftOf(part, id))
+  return [
+    ...board.issues.map((issue) => [`#${issue.id}`, ofIssue(issue.id), [issue]]),
+    ['the new issue', [draftOf('form', 0)], []],
+    ['people', [drafts.get('people')], [...board.people]],
+  ]
+}
+
+export const conflictsOnScreen = () =>
+  subjects()
+    .filter(([name]) => name === `#${page.open}` || name === 'people')
+    .flatMap(([, forms, edited]) => conflictsIn(forms, edited))
 
 export function drawStatus() {
-  const { sheets, people } = findUnsaved()
-  const unsaved = [
-    ...sheets.map((sheet) => nameOf(sheet) + (sheet.conflicts.length > 0 ? ' (conflict)' : '')),
-    ...people.map(({ name }) => name),
-  ]
-  let text = state.isOffline ? 'The issues could not be loaded' : 'All changes saved'
-  if (unsaved.length > 0) text = `Not saved: ${unsaved.join(', ')}`
-  setText(byId('status'), state.saving > 0 ? 'Saving…' : text)
-}
-
-export function drawIssues(current, open) {
-  const create = (sheet) =>
-    element('li', {}, element('button', { type: 'button', onclick: () => open(sheet) }))
-  const update = ({ firstChild: button }, sheet) => {
-    const { id, title, state: issueState, labels, assignee } = sheet.issue
-    const facts = element(
-      'small',
-      {},
-      element('span', { className: `state ${issueState}` }, issueState),
-      id ? `#${id}` : 'new',
-      ...labels.map((label) => element('span', { className: 'label' }, label)),
-    )
-    const who = element('small', { className: 'assignee' }, assignee?.name ?? 'Unassigned')
-    const parts = [element('strong', {}, title), facts, who]
-    // A click is lost if the element under the pointer is replaced before the button comes up.
-    if (parts.some((part, index) => !part.isEqualNode(button.children[index] ?? null)))
-      button.replaceChildren(...parts)
-    button.setAttribute('aria-current', sheet === current)
-  }
-  const listed = state.sheets.filter(({ issue }) => issue)
-  drawList(byId('issues'), listed, create, update)
-}
-
-export function drawPeople(onRename) {
-  const create = (person) => {
-    const input = element('input', {
-      oninput: () => typeName(person, input.value),
-      onchange: () => onRename(person, input),
-    })
-    input.setAttribute('aria-label', `Name of person ${person.id}`)
-    return element('li', {}, input)
-  }
-  drawList(byId('people'), state.people, create, ({ firstChild: input }, person) => {
-    if (!state.typedNames.has(person)) input.value = person.name
+  const statusOf = (model) => storeOf(model).status(model)
+  const unsaved = subjects().flatMap(([name, forms, edited]) => {
+    if (conflictsIn(forms, edited).length > 0) return `${name} (conflict)`
+    const isEdited =
+      forms.some(({ dirty }) => dirty) || edited.some((it) => statusOf(it) !== 'saved')
+    return isEdited ? name : []
   })
-  drawList(
-    byId('assignee'),
-    [undefined, ...state.people],
-    (person) => element('option', { value: person?.id ?? '' }),
-    (option, person) => setText(option, person?.name ?? 'Unassigned'),
+  const isSaving = draftOf('form', 0).submitting || models().some((it) => statusOf(it) === 'saving')
+  const text = unsaved.length > 0 ? `Not saved: ${unsaved.join(', ')}` : 'All changes saved'
+  byId('status').textContent = isSaving ? 'Saving…' : text
+  byId('problem').hidden = !page.problem
+  byId('reason').textContent = page.problem
+  // `aria-disabled` and not `disabled`, which would take the focus off the last undo.
+  byId('undo').setAttribute('aria-disabled', !history.canUndo)
+  byId('redo').setAttribute('aria-disabled', !history.canRedo)
+  onbeforeunload = isSaving || unsaved.length > 0 ? (event) => event.preventDefault() : null
+}
+
+export function drawIssues() {
+  const rows = board.issues.map(({ id, title, state, labels, assignee }) => {
+    const facts = [
+      element('span', { className: `state ${state}` }, state),
+      `#${id}`,
+      ...labels.map((label) => element('span', { className: 'label' }, label)),
+    ]
+    const button = element(
+      'button',
+      { type: 'button', value: id, ariaCurrent: String(id === page.open) },
+      element('strong', {}, title),
+      element('small', {}, ...facts),
+      element('small', { className: 'assignee' }, assignee?.name ?? 'Unassigned'),
+    )
+    return element('li', {}, button)
+  })
+  draw('issues', rows)
+  const choices = [{ id: '', name: 'Unassigned' }, ...board.people]
+  draw(
+    'assignee',
+    choices.map(({ id, name }) => element('option', { value: id }, name)),
   )
 }
 
-export function drawSheet({ issue, history, conflicts }, onRemove, onSettle) {
-  setText(byId('editor-heading'), issue?.id ? `Issue #${issue.id}` : 'New issue')
-  // `aria-disabled` and not `disabled`, which would take the focus off the last undo.
-  byId('undo').setAttribute('aria-disabled', !history?.canUndo)
-  byId('redo').setAttribute('aria-disabled', !history?.canRedo)
-  byId('discussion').hidden = !issue?.id
-  drawConflicts(conflicts, onSettle)
-
-  const create = (comment) => {
-    const remove = element('button', { type: 'button', onclick: () => onRemove(comment) }, 'Remove')
-    return element('li', {}, element('span', {}), remove)
-  }
-  drawList(byId('comments'), [...(issue?.comments ?? [])], create, (row, { text }, index) => {
-    setText(row.firstChild, text)
-    row.lastChild.setAttribute('aria-label', `Remove comment ${index + 1}`)
-  })
-}
-
-let shownConflicts
-
-function drawConflicts(conflicts, onSettle) {
-  const summary = JSON.stringify(conflicts)
-  if (summary === shownConflicts) return
-  shownConflicts = summary
-  byId('clashes').hidden = conflicts.length === 0
-  const rows = conflicts.map(({ path, mine, theirs }, index) => {
-    const choice = (side, words, value) => {
-      const onclick = () => onSettle(index, side)
-      const button = element('button', { type: 'button', value: side, onclick }, words)
-      return element('p', {}, element('q', {}, describe(path, value)), button)
+export function drawConflicts() {
+  const rows = conflictsOnScreen().map((conflict, index) => {
+    const choice = (side, words) => {
+      const button = element('button', { type: 'button', name: index, value: side }, words)
+      return element('p', {}, element('q', {}, inWords(conflict[side], conflict.path[0])), button)
     }
-    const label = Issue.$fields[path[0]].label ?? path.join(' ')
+    const [field] = conflict.path
+    const label = field in Issue.$fields ? (Issue.$fields[field].label ?? field) : 'Name'
     return element(
       'li',
       {},
       element('b', {}, label),
-      choice('mine', 'Keep mine', mine),
-      choice('theirs', 'Take theirs', theirs),
+      choice('mine', 'Keep mine'),
+      choice('theirs', 'Take theirs'),
     )
   })
-  byId('conflicts').replaceChildren(...rows)
+  byId('clashes').hidden = rows.length === 0
+  draw('conflicts', rows)
 }
 
-function describe([field], value) {
-  if (value === undefined || value === '') return 'nothing'
+function inWords(value, field) {
   if (field === 'assignee')
-    return state.people.find(({ id }) => id === Number(value))?.name ?? value
-  return typeof value === 'object' ? JSON.stringify(value) : String(value)
+    return board.people.find(({ id }) => id === Number(value))?.name ?? 'nobody'
+  const parts =
+    value && typeof value === 'object' ? Object.values(value.text ? [value.text] : value) : [value]
+  return (
+    parts
+      .filter((part) => part || part === 0)
+      .map((part) => part.text ?? part)
+      .join(', ') || 'nothing'
+  )
 }
 
-export function logPatch(issue, { op, path, value }) {
-  const parts = [element('b', { className: op }, op), ` #${issue.id} ${path}`]
+export function logPatch({ op, path, value }) {
+  const parts = [element('b', { className: op }, op), ` ${path}`]
   if (value !== undefined) parts.push(element('code', {}, JSON.stringify(value)))
   byId('patches').prepend(element('li', {}, ...parts))
   byId('patches').children[100]?.remove()
