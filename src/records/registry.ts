@@ -27,6 +27,7 @@ import {
   type Heard,
   type StateEvent,
   type StoredState,
+  type Unfinished,
 } from './stored-state.js'
 import { WeakValues } from './weak-values.js'
 
@@ -145,7 +146,7 @@ export class Registry {
     const nodes = [node]
     const stored = copyValues(node, this.copyOptions, nodes)
     const isPlain = isBorrowed && isWithin(payload, stored as Data) // A model's copy is an object.
-    const unfinished = [nodes, isPlain ? undefined : payload] as const
+    const unfinished: Unfinished = [nodes, isPlain ? undefined : payload]
     const event = { type: 'entered', stored, heard, unfinished } as const
     const extras = extrasOf(node)
     if (extras.stored) this.dispatch(node, event)
@@ -253,14 +254,9 @@ export class Registry {
 
 /** A state whose `stored` knows its instances and its spellings. */
 export function finished(state: StoredState): StoredState {
-  if (!state.unfinished) return state
-  // Earlier states share it, and a rollback may bring one back.
-  const [nodes, payload] = state.unfinished
-  if (nodes.length > 0) {
-    bindValues(state.stored, nodes.splice(0).values())
-    noteSpellings(state.stored, payload, state.node.definition.whole)
-  }
-  state.unfinished = undefined
+  const [nodes, payload] = (state.unfinished?.splice(0) as Unfinished | undefined) ?? [] // It is a whole tuple.
+  if (nodes) bindValues(state.stored, nodes.values())
+  if (payload) noteSpellings(state.stored, payload, state.node.definition.whole)
   return state
 }
 

@@ -55,7 +55,8 @@ export interface EndedWrite extends Write {
   readonly isVersioned: boolean
 }
 
-export type Unfinished = readonly [nodes: TreeNode[], payload: Data | undefined]
+/** It is emptied once it has been used. */
+export type Unfinished = [nodes?: TreeNode[], payload?: Data | undefined]
 
 export interface StoredState {
   /** Whose state it is. A `$copy` inherits its original's, as its `basis`. */
@@ -74,7 +75,7 @@ export interface StoredState {
   readonly receipt: Receipt | undefined
   readonly payloads: Payloads | undefined
   /** What `stored` has yet to note: the nodes of its parts, and the payload with its spellings. */
-  unfinished: Unfinished | undefined
+  readonly unfinished: Unfinished | undefined
 
   /** The answer that each field comes from, unless `fieldStamps` has a newer one. */
   readonly stamp: Stamp

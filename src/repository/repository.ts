@@ -63,7 +63,7 @@ export interface Repository<M> {
 
 /** A patch, or a function that writes to the model. */
 type Change<M> =
-  (M extends { $patch(patch: infer Patch): unknown } ? Patch : object) | ((model: M) => void)
+  (M extends { $copy(patch?: infer Patch): unknown } ? Patch : never) | ((model: M) => void)
 
 /** Options for `repository`. `version` and `migrate` are for its dumps. */
 export interface RepositoryOptions extends VersionOptions {

@@ -77,7 +77,8 @@ export function isOutOfDate(error: unknown, { conditional }: Store): boolean {
 
 /** Whether a write has failed because its record is no longer there. */
 export function isGone(error: unknown): boolean {
-  return statusOf(error) === 410 || (error instanceof SmartModelError && error.code === 'missing')
+  const isMissing = error instanceof SmartModelError && error.code === 'missing'
+  return isMissing || [404, 410].includes(statusOf(error))
 }
 
 /** Whether a write that failed so is known to have changed nothing. A lost answer or a gateway's 504 tells nothing. */

@@ -3,6 +3,7 @@ import {
   keyIdOf,
   keyOf,
   onRollback,
+  readers,
   type Definition,
   type KeyId,
   type ModelNode,
@@ -10,15 +11,16 @@ import {
 import { Ledger } from '../records/ledger.js'
 import type { Family } from '../records/registry.js'
 import { WeakValues } from '../records/weak-values.js'
+import { Revision } from '../state/revision.js'
 import { forEachPointer, repoint } from './holders.js'
-import { Lookups } from './lookups.js'
 import { handleOf, membershipOf, setMembership } from './membership.js'
 import { Pointer } from './pointer.js'
 
 /** The inside of a scope: its live instances, and the pointers that its references share. */
 export class SharedLedger extends Ledger {
   private readonly pointers = new Map<Family | undefined, WeakValues<KeyId, Pointer>>()
-  private readonly lookups = new Map<Family, Lookups>()
+  /** For each key that a signal or a framework has asked for. No other costs a write. */
+  private readonly lookups = new Map<Family, Map<KeyId, Revision>>()
   /** The models that were removed, for as long as a history may put back a reference to them. */
   readonly removed = new WeakMap<Pointer, ModelNode | undefined>()
 
@@ -38,9 +40,15 @@ export class SharedLedger extends Ledger {
   /** Like `find`, for an answer that signals and frameworks follow. */
   lookUp(family: Family, key: unknown): ModelNode | undefined {
     const { definition } = family
-    const lookups = this.lookups.get(family) ?? new Lookups(definition)
-    this.lookups.set(family, lookups)
-    lookups.noteRead(idOf(definition, key))
+    if (readers.length > 0) {
+      const [byId, id] = [
+        this.lookups.get(family) ?? new Map<KeyId, Revision>(),
+        idOf(definition, key),
+      ]
+      const revision = byId.get(id) ?? new Revision(definition)
+      this.lookups.set(family, byId.set(id, revision))
+      revision.read()
+    }
     return this.find(definition, key)
   }
 
@@ -88,7 +96,7 @@ export class SharedLedger extends Ledger {
     const pointer = this.pointers.get(family)?.get(id)
     pointer?.pointAt(live)
     super.replace(family, id, previous, live)
-    this.lookups.get(family)?.noteChange(id)
+    this.lookups.get(family)?.get(id)?.write('count', this.tick())
     if (pointer && live) this.rememberRemoved(pointer, undefined)
     if (previous) setMembership(previous, { outsideAs: live ? 'copy' : 'removed' })
     // The pointer keeps whichever instance takes the place of one that was kept.
@@ -108,7 +116,7 @@ export class SharedLedger extends Ledger {
       setMembership(node, { pointer })
     }
     super.replace(family, oldId, node, undefined)
-    this.lookups.get(family)?.noteChange(oldId)
+    this.lookups.get(family)?.get(oldId)?.write('count', this.tick())
   }
 
   protected override place(family: Family, id: KeyId, live: ModelNode | undefined): void {

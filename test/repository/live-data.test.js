@@ -312,3 +312,10 @@ describe('with a conditional store, and a title that somebody else has changed',
     expect(tasks.conflicts(task)).toEqual([])
   })
 })
+
+test.each([404, 410])('a save that is answered with %s leaves the model gone', async (status) => {
+  const { server, tasks, task } = await open()
+  server.refuse(status)
+  await expect(tasks.update(task, { done: true })).rejects.toMatchObject({ status })
+  expect([tasks.status(task), task.done]).toEqual(['gone', false])
+})
