@@ -55,7 +55,8 @@ export class Delivery {
     if (!this.isCareful || this.held) return read()
     const whole = this.attempt(read)
     if (whole) return whole.result
-    const { unmerged, checks } = (this.held = { unmerged: new Map(), checks: [] as (() => void)[] })
+    this.held = { unmerged: new Map(), checks: [] }
+    const { unmerged, checks } = this.held
     try {
       const result = read()
       const error = refusalOf(() => mergeOrRefuse(this.registry, unmerged, checks))

@@ -226,7 +226,8 @@ function changesBy(event: StateEvent, state: StoredState, now: number): Partial<
     case 'lost':
       return { presence: event.presence, receipt: undefined }
     default: {
-      const { type: _, ...changes } = event
+      // eslint-disable-next-line @typescript-eslint/no-unused-vars -- all but the type
+      const { type, ...changes } = event
       return changes
     }
   }

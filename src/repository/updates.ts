@@ -36,7 +36,9 @@ export class Updates {
     let failure: { error: unknown } | undefined
     try {
       SmartModel.batch((): unknown =>
-        typeof change === 'function' ? change(model) : void model.$patch(change),
+        typeof change === 'function'
+          ? Reflect.apply(change, undefined, [model])
+          : void model.$patch(change),
       )
     } catch (error) {
       if (node.version === version) throw error
