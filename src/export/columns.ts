@@ -81,13 +81,8 @@ function compileMappings({ fieldList }: Definition): Mapping[] {
     if (mappings.has(name)) failAt(field.site, `another field has the column "${name}"`)
     const holder = holderOf(field)
     const db = holder !== field && holder.options.key ? { ...asForeignKey(holder), ...own } : own
-    mappings.set(name, {
-      name,
-      field,
-      holder,
-      db,
-      form: db.write ? 'scalar' : formOf(holder, field),
-    })
+    const form = db.write ? 'scalar' : formOf(holder, field)
+    mappings.set(name, { name, field, holder, db, form })
   }
   return [...mappings.values()]
 }
@@ -152,10 +147,8 @@ function columnType({ field, holder, db, form }: Mapping): Column {
   const { Class, format = '' } = typeOf(holder)
   const constraints = [...field.constraints, ...holder.constraints]
   if (db.autoIncrement && Class === Number) return { type: 'int' }
-  if (format === 'Int')
-    return {
-      type: wholeRange(constraints).every((limit) => Math.abs(limit) < INT_32) ? 'int' : 'bigint',
-    }
+  const fitsInt = wholeRange(constraints).every((limit) => Math.abs(limit) < INT_32)
+  if (format === 'Int') return { type: fitsInt ? 'int' : 'bigint' }
   if (format === 'Decimal') return { type: 'decimal' }
   if (format === 'DateOnly') return { type: 'date' }
   // A timestamp column would forget the offset and the spelling.

@@ -1,4 +1,4 @@
-import { isBlank, type Field } from '../internal.js'
+import { isBlank, REQUIRED_IF_GIVEN, type Field } from '../internal.js'
 import { isArray, isPlainObject } from '../utils/values.js'
 import { choicesOf } from '../validation/paths.js'
 import type { JSONSchema } from './keywords.js'
@@ -11,7 +11,7 @@ const FOR_ANY_TYPE = ['enum', 'const', 'anyOf', 'oneOf', 'not']
 
 const isOpen = (schema: JSONSchema): boolean => Object.keys(schema).length === 0
 
-export function allowsAnyText(schema: JSONSchema): boolean {
+function allowsAnyText(schema: JSONSchema): boolean {
   return (
     schema.type === 'string' &&
     Object.keys(schema).every((keyword) => keyword === 'type' || keyword === 'maxLength')
@@ -36,21 +36,29 @@ export function anyOf(schemas: JSONSchema[]): JSONSchema {
   return isNullable ? { ...first, type: [first.type, 'null'] } : { anyOf: distinct }
 }
 
-/** The schema of a required value, with the empty values that its options admit after all. */
-export function asRequired(schema: JSONSchema, field: Field): JSONSchema {
+/** Adds `null` and `''` to the schema of a field's type, or takes them out, as its options say. */
+export function withEmptyValues(schema: JSONSchema, field: Field, isInput: boolean): JSONSchema {
   const { options, role, type } = field
-  const isNullable = options.nullable && (role === 'field' || type.holds(null))
-  const isEmptiable = allowsEmpty(field)
+  const { nullable, checkEmpty, oneOf } = options
+  const isRequired = options.required || options[REQUIRED_IF_GIVEN]
+  const isOptional = role === 'field' && !isRequired
+  // An optional field skips its rules for '', or reads it as unset.
+  const storesBlank = type.holds('') && oneOf?.includes('') !== false
+  const takesBlank = allowsEmpty(field) || (isOptional && !checkEmpty && (isInput || storesBlank))
+  const admitsNull = isRequired && nullable && (role === 'field' || type.holds(null))
+  const takesNull = isOptional ? nullable !== false : admitsNull
+
+  const hasBlank = takesBlank && allowsAnyText(schema)
+  const strict = isRequired && !hasBlank ? refuseEmpty(schema, field) : schema
   return anyOf([
-    ...(isEmptiable && allowsAnyText(schema)
-      ? [schema]
-      : [refuseEmpty(schema, field), ...(isEmptiable ? [{ const: '' }] : [])]),
-    ...(isNullable ? [{ type: 'null' }] : []),
+    isOptional && !takesNull ? refuseNull(schema, field) : strict,
+    ...(takesNull ? [{ type: 'null' }] : []),
+    ...(takesBlank && !hasBlank ? [{ const: '' }] : []),
   ])
 }
 
 /** The schema of a value whose field has `nullable: false`, which outweighs what its type admits. */
-export function refuseNull(schema: JSONSchema, { type }: Field): JSONSchema {
+function refuseNull(schema: JSONSchema, { type }: Field): JSONSchema {
   return type.holds(null) || mayBeNull(schema)
     ? annotate(schema, { not: schema.not ?? { type: 'null' } })
     : schema

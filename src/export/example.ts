@@ -32,10 +32,8 @@ export function example(
   { seed = 1 }: { seed?: number } = {},
 ): Record<string, unknown> {
   const definition = definitionOf(Model)
-  return new Inventor(new Random(seed), definition.name).model(definition, {
-    path: [],
-    recursion: 0,
-  })
+  const inventor = new Inventor(new Random(seed), definition.name)
+  return inventor.model(definition, { path: [], recursion: 0 })
 }
 
 interface Place {
@@ -129,20 +127,22 @@ class Inventor {
     }
     if (!members) return isNullishMember(field) ? null : sampleLeaf(type, constraints, random)
 
-    const inner = { ...place, recursion: place.recursion + (type.origin ? 1 : 0) }
-    if (inner.recursion > MAX_RECURSION) throw this.giveUp(place.path, 'depth')
+    const inner = this.enter(field, place)
     if (!byTag)
       return this.firstPossible(members, (member) => this.guess(member, constraints, inner))
     return this.firstPossible([...byTag], ([name, member]) => {
       const chosen = definitionBehind(member)
       const tagField = chosen?.fields.get(tag)
-      const deeper = { ...place, recursion: place.recursion + (typeOf(member).origin ? 1 : 0) }
-      if (deeper.recursion > MAX_RECURSION) throw this.giveUp(place.path, 'depth')
-      return (
-        chosen &&
-        this.model(chosen, deeper, { [tagField?.json.name ?? tag]: tagValue(name, tagField) })
-      )
+      const fixed = { [tagField?.json.name ?? tag]: tagValue(name, tagField) }
+      return chosen && this.model(chosen, this.enter(member, place), fixed)
     })
+  }
+
+  /** Counts a lazy type. */
+  private enter(field: Field, { path, recursion }: Place): Place {
+    const inner = { path, recursion: recursion + (typeOf(field).origin ? 1 : 0) }
+    if (inner.recursion > MAX_RECURSION) throw this.giveUp(path, 'depth')
+    return inner
   }
 
   /** As many different items as are wanted, or as the type seems to have. */

@@ -25,6 +25,7 @@ const FORMATS: Record<string, JSONSchema> = {
   DateTime: { format: 'date-time' },
 }
 
+const SAFE = { minimum: Number.MIN_SAFE_INTEGER, maximum: Number.MAX_SAFE_INTEGER }
 const BOUNDS = { min: 'minimum', max: 'maximum', gt: 'exclusiveMinimum', lt: 'exclusiveMaximum' }
 
 const hasBounds = (constraints: readonly Constraint[]): boolean =>
@@ -55,15 +56,9 @@ export function leafSchema(
 
 /** `BigInt` and `Decimal` are written as text, but a payload may give them as numbers. */
 export function withNumbers(schema: JSONSchema, { Class, format }: Described): JSONSchema {
-  const safe = { minimum: Number.MIN_SAFE_INTEGER, maximum: Number.MAX_SAFE_INTEGER }
-  if (Class === BigInt) return { anyOf: [schema, { type: 'integer', ...safe }] }
-  if (format !== 'Decimal') return schema
-  return {
-    anyOf: [
-      { ...schema, pattern: NUMERAL },
-      { type: 'number', ...safe },
-    ],
-  }
+  if (Class === BigInt) return { anyOf: [schema, { type: 'integer', ...SAFE }] }
+  const numeral = { ...schema, pattern: NUMERAL }
+  return format === 'Decimal' ? { anyOf: [numeral, { type: 'number', ...SAFE }] } : schema
 }
 
 export function sizeKeywords(
@@ -91,12 +86,8 @@ function stringSchema(
     ...format
   } = structuredClone(FORMATS[type.format ?? '']) ?? {}
   if (type.compare && hasBounds(constraints)) leaveOut(`a bound on ${type.name}`)
-  const lengths = sizeKeywords(
-    'Length',
-    type.compare ? [] : constraints,
-    Number(minLength),
-    Number(maxLength),
-  )
+  const bounds = type.compare ? [] : constraints
+  const lengths = sizeKeywords('Length', bounds, Number(minLength), Number(maxLength))
 
   const expressions = [type.pattern, ...limitsOf(constraints, 'match')].filter(
     (limit) => limit instanceof RegExp,
@@ -117,10 +108,8 @@ function stringSchema(
 function toPattern(expression: RegExp, leaveOut: LeaveOut): string | undefined {
   try {
     // Validators read a pattern as Unicode, and it has no flags.
-    const { source } = new RegExp(
-      expression.unicode ? expression.source : toStrict(expression.source),
-      'u',
-    )
+    const strict = expression.unicode ? expression.source : toStrict(expression.source)
+    const { source } = new RegExp(strict, 'u')
     if (!/[imsv]/.test(expression.flags)) return expression.sticky ? `^(?:${source})` : source
   } catch {
     // Left out below.
@@ -151,11 +140,7 @@ function toStrict(source: string): string {
 
 function numberSchema(type: Described, constraints: readonly Constraint[]): JSONSchema {
   if (type.format === 'Int') {
-    const [minimum, maximum] = wholeRange(
-      constraints,
-      Number.MIN_SAFE_INTEGER,
-      Number.MAX_SAFE_INTEGER,
-    )
+    const [minimum, maximum] = wholeRange(constraints, SAFE.minimum, SAFE.maximum)
     return { type: 'integer', minimum, maximum }
   }
   const schema: JSONSchema = { type: 'number' }

@@ -105,11 +105,8 @@ export function readCell(
   let value: unknown
   try {
     // A column has one `NULL` for both kinds of empty.
-    value = isNullish(cell)
-      ? field.options.nullable === false
-        ? undefined
-        : cell
-      : fromCell(cell, mapping)
+    if (!isNullish(cell)) value = fromCell(cell, mapping)
+    else if (field.options.nullable !== false) value = cell
   } catch (cause) {
     admission.key = field.key
     return admission.report(field, thrownFault(`reading the column "${name}"`, cause))

@@ -9,7 +9,6 @@ import {
   isNullishMember,
   REFUSED,
   rehearse,
-  REQUIRED_IF_GIVEN,
   untypedIn,
   type Constraint,
   type Definition,
@@ -17,7 +16,7 @@ import {
 } from '../internal.js'
 import { isArray, isNullish, isPlainObject, isSame, setOwn } from '../utils/values.js'
 import { choicesOf } from '../validation/paths.js'
-import { allowsAnyText, annotate, anyOf, asRequired, refuseNull } from './combine.js'
+import { annotate, anyOf, withEmptyValues } from './combine.js'
 import {
   leafSchema,
   sizeKeywords,
@@ -25,7 +24,7 @@ import {
   type JSONSchema,
   type LeaveOut,
 } from './keywords.js'
-import { allowsEmpty, limitsOf, tagValue, toJSON, typeOf } from './traits.js'
+import { limitsOf, tagValue, toJSON, typeOf } from './traits.js'
 
 export interface WriterOptions {
   /** `both` is for OpenAPI, where one schema serves requests and responses. */
@@ -99,7 +98,7 @@ export class SchemaWriter {
   }
 
   private property(field: Field): JSONSchema {
-    const { options, json, type } = field
+    const { options, json } = field
     const { io } = this.options
     const defaultValue = jsonDefault(field)
     // To OpenAPI, `readOnly` means that a client must not send it.
@@ -117,19 +116,7 @@ export class SchemaWriter {
     // Whatever a payload says for a field that is never read, it is accepted and ignored.
     if (io === 'input' && json.read === false) return notes
 
-    const schema = this.value(field, [])
-    if (options.required || options[REQUIRED_IF_GIVEN])
-      return annotate(asRequired(schema, field), notes)
-    // An optional field skips its rules for '', or reads it as unset.
-    const storesBlank = type.holds('') && options.oneOf?.includes('') !== false
-    const skipsBlank = !options.checkEmpty && (io === 'input' || storesBlank)
-    const takesBlank = (skipsBlank || allowsEmpty(field)) && !allowsAnyText(schema)
-    const notNull = options.nullable === false ? refuseNull(schema, field) : schema
-    const others = [
-      ...(options.nullable === false ? [] : [{ type: 'null' }]),
-      ...(takesBlank ? [{ const: '' }] : []),
-    ]
-    return annotate(anyOf([notNull, ...others]), notes)
+    return annotate(this.place(field), notes)
   }
 
   /** `outer` are the constraints of the unions that the field is a member of. */
@@ -170,6 +157,7 @@ export class SchemaWriter {
   }
 
   private shape(field: Field, constraints: readonly Constraint[], leaveOut: LeaveOut): JSONSchema {
+    const { io } = this.options
     const type = typeOf(field)
     const { item, entry, keys, members, origin, byTag, tag = '' } = type
     const definition = findDefinition(type.Class)
@@ -177,41 +165,29 @@ export class SchemaWriter {
     if (type.keyField) return this.value(type.keyField, [])
     if (type.standard) return this.borrow(type.standard, constraints, leaveOut)
     if (item) {
-      const items = this.item(item)
       // Two members that are objects are two even when their contents are equal.
-      const isUnique =
-        type.isUnique &&
-        (this.options.io === 'input' || choicesOf(item).every((choice) => choice.type.isLeaf))
-      return {
-        type: 'array',
-        items,
-        ...(isUnique && { uniqueItems: true }),
-        ...sizeKeywords('Items', constraints),
-      }
+      const mayRepeat = io !== 'input' && choicesOf(item).some((choice) => !choice.type.isLeaf)
+      const unique = type.isUnique && !mayRepeat && { uniqueItems: true }
+      const size = sizeKeywords('Items', constraints)
+      return { type: 'array', items: this.place(item), ...unique, ...size }
     }
     if (entry) {
       const names = keys && { propertyNames: this.keySchema(keys) }
-      return {
-        type: 'object',
-        additionalProperties: this.item(entry),
-        ...names,
-        ...sizeKeywords('Properties', constraints),
-      }
+      const size = sizeKeywords('Properties', constraints)
+      return { type: 'object', additionalProperties: this.place(entry), ...names, ...size }
     }
-    if (byTag)
-      return {
-        oneOf: [...byTag].map(([name, member]) => ({
-          allOf: [this.value(member, []), tagSchema(tag, name, member)],
-        })),
-      }
+    const tagged = ([name, member]: [string, Field]): JSONSchema => ({
+      allOf: [this.value(member, []), tagSchema(tag, name, member)],
+    })
+    if (byTag) return { oneOf: [...byTag].map(tagged) }
     if (isNullishMember(field)) return { type: 'null' }
     if (!members) {
       const schema = leafSchema(type, constraints, leaveOut)
-      return this.options.io === 'output' ? schema : withNumbers(schema, type)
+      return io === 'output' ? schema : withNumbers(schema, type)
     }
 
     const write = (held: readonly Constraint[]): JSONSchema =>
-      anyOf(members.map((member) => this.item(member, held)))
+      anyOf(members.map((member) => this.place(member, held)))
     // A lazy type may contain itself, so it needs a name, unless it is a model, which has one.
     if (!origin || findDefinition(members[0]?.type.Class)?.isInline === false)
       return write(constraints)
@@ -245,10 +221,9 @@ export class SchemaWriter {
     return {}
   }
 
-  private item(field: Field, outer: readonly Constraint[] = []): JSONSchema {
-    const schema = this.value(field, outer)
-    if (field.options.required) return asRequired(schema, field)
-    return allowsEmpty(field) && !allowsAnyText(schema) ? anyOf([schema, { const: '' }]) : schema
+  /** A field, an item or a member, with the empty values that it takes. */
+  private place(field: Field, outer: readonly Constraint[] = []): JSONSchema {
+    return withEmptyValues(this.value(field, outer), field, this.options.io === 'input')
   }
 
   private keySchema(keys: Field): JSONSchema {
@@ -268,14 +243,8 @@ export class SchemaWriter {
   private leaveOutFor({ site }: Field): LeaveOut {
     return (what) => {
       if (!this.options.throws) return
-      throw failure(
-        {
-          code: 'unrepresentable',
-          detail: `is unrepresentable: JSON Schema cannot express ${what}`,
-        },
-        site.modelName,
-        site.key ? [site.key] : [],
-      )
+      const detail = `is unrepresentable: JSON Schema cannot express ${what}`
+      throw failure({ code: 'unrepresentable', detail }, site.modelName, site.key ? [site.key] : [])
     }
   }
 }

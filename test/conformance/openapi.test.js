@@ -40,6 +40,7 @@ describe.each(files)('%s', (file) => {
     const ajv = ajvFor(document)
     const models = Object.entries(fromOpenAPI(document))
     expect(models.length).toBeGreaterThan(0)
+    // Making up examples for hundreds of nested models would take minutes.
     for (const [name, type] of models.slice(0, 60)) {
       const Holder = SmartModel.create('Holder', { value: { type, required: true } })
       let made
