@@ -6,6 +6,7 @@ import { alignParts } from './align.js'
 import { Delivery, mergeOrRefuse, type MergeRequest } from './delivery.js'
 import { isDirty } from './edits.js'
 import { entitiesIn, openedIn } from './entities.js'
+import { yieldUnedited } from './open-conflicts.js'
 import { DUMPED, NEVER, overrides, versionLead, type Stamp } from './order.js'
 import { confirm } from './reconcile.js'
 import { finished, Registry, type Family } from './registry.js'
@@ -186,6 +187,10 @@ export class Ledger extends Registry {
       this.merge(node, { opened: isOwnRecord ? openedIn(this, theirs) : undefined, canWait, check })
     if (before.hasFailed && !isDirty(this, node))
       this.dispatch(node, { type: 'outcomeTold', hasFailed: false })
+  }
+
+  yieldUnedited(node: ModelNode): void {
+    yieldUnedited(this, node)
   }
 
   override dispatch(...[node, event]: Parameters<Registry['dispatch']>): void {

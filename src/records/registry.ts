@@ -26,6 +26,7 @@ import {
   unknownState,
   type Heard,
   type StateEvent,
+  type StateKeeper,
   type StoredState,
   type Unfinished,
 } from './stored-state.js'
@@ -64,7 +65,7 @@ const OBSERVED = (state: StoredState): unknown[] => [
 ]
 
 /** One live instance for each class and key, and the `StoredState` of each. A rollback undoes any change. */
-export class Registry {
+export abstract class Registry implements StateKeeper {
   private clock = 0
   private readonly families = new Map<Definition, Family | undefined>()
   /** A state is kept on its node, as a WeakMap entry costs more than the model. These found that place taken. */
@@ -83,6 +84,8 @@ export class Registry {
   ) {
     classes.forEach(checkVersionField)
   }
+
+  abstract yieldUnedited(node: ModelNode): void
 
   /** A time that is later than every earlier one. */
   tick(): number {

@@ -58,10 +58,16 @@ export interface EndedWrite extends Write {
 /** It is emptied once it has been used. */
 export type Unfinished = [nodes?: TreeNode[], payload?: Data | undefined]
 
+/** What a layer that knows of no repository, such as a draft, may ask of whoever keeps a model's state. */
+export interface StateKeeper {
+  /** Takes their side of each conflict in which I have no edit left. */
+  yieldUnedited(node: ModelNode): void
+}
+
 export interface StoredState {
   /** Whose state it is. A `$copy` inherits its original's, as its `basis`. */
   readonly node: ModelNode
-  readonly registry: object
+  readonly registry: StateKeeper
   readonly basis: StoredState | undefined
   readonly presence: Presence
 
@@ -139,7 +145,11 @@ export type StateEvent =
 
 const NOTHING: Part = {}
 
-export function unknownState(node: ModelNode, registry: object, basis?: StoredState): StoredState {
+export function unknownState(
+  node: ModelNode,
+  registry: StateKeeper,
+  basis?: StoredState,
+): StoredState {
   return {
     node,
     registry,
@@ -296,7 +306,7 @@ export class FirstEvent {
 
   constructor(
     readonly node: ModelNode,
-    readonly registry: object,
+    readonly registry: StateKeeper,
     private readonly event: StateEvent,
     private readonly at: number,
   ) {}
