@@ -108,7 +108,7 @@ function defaultOf({ options: { default: given }, type }: Field): unknown {
   }
 }
 
-function fieldOfBranch(branch: Branch, drafted: DraftedModel): Field | undefined {
+export function fieldOfBranch(branch: Branch, drafted: DraftedModel): Field | undefined {
   const { parent } = branch
   if (!parent) return drafted.definition.whole
   return fieldsOf(parent, fieldOfBranch(parent, drafted))(branch.node.key ?? '')

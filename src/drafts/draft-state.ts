@@ -15,7 +15,7 @@ import type { Side } from '../merge/rows.js'
 import { isPlainObject, type Data } from '../utils/values.js'
 import { adoptWrites } from './added-data.js'
 import { defaultsOf } from './blanks.js'
-import { branchOf } from './branches.js'
+import { branchOf, type Write } from './branches.js'
 import { DraftStore } from './draft-store.js'
 import { markChangedInPlace } from './edits.js'
 import { InstanceWrites } from './instance-writes.js'
@@ -23,6 +23,7 @@ import { ModelSync } from './model-sync.js'
 import { readPath, writePath } from './paths.js'
 import { Refill } from './refill.js'
 import { moveCursors, PathMap, predictMove } from './tracked-paths.js'
+import { isPlainTyping } from './typing.js'
 import { Validation } from './validation.js'
 
 /** Options for `draft`. */
@@ -41,7 +42,7 @@ export class DraftState extends DraftStore {
   readonly validation: Validation
   readonly sync: ModelSync
   startingValues: Data
-  private readonly instances = new InstanceWrites(this, (keys) => {
+  readonly instances = new InstanceWrites(this, (keys) => {
     this.touched.add([[keys, true]])
     this.sync.review(true)
   })
@@ -171,23 +172,29 @@ export class DraftState extends DraftStore {
   private noteChange(touch: Touch): void {
     const { tree } = this.root
     this.changes++
+    const { hasAnswers } = this.validation
     if (tree.hasCursors) moveCursors(touch)
     this.validation.serverErrors.dropChanged(touch)
     this.instances.typed.dropChanged(touch)
     if (tree.writes.length === 0 && !this.instances.areChangedBy(touch)) return
     const writes = tree.writes.splice(0).filter(({ branch }) => branch.isAttached)
-    const byUser = writes.filter(({ isSeed }) => !isSeed)
-    this.touched.add(
-      byUser.map(({ branch, key }) => [
-        [...lineageOf(branch.node).path, ...(key === undefined ? [] : [key])],
-        true,
-      ]),
-    )
+    const edited = writes.filter(({ isSeed }) => !isSeed).map(keysOf)
+    const [keys] = edited
+    const isRepeat = writes.length === 1 && keys !== undefined && this.touched.has(keys)
+    if (!isRepeat) this.touched.add(edited.map((keys) => [keys, true]))
     enqueue(() => {
+      const isQuiet =
+        isRepeat && !hasAnswers && this.sync.isIdle && !this.instances.areChangedBy(touch)
+      if (isQuiet && writes.every((write) => isPlainTyping(write, this.drafted)))
+        return this.announceValues()
       this.update(() => adoptWrites(writes, this.drafted))
       this.changes++
       this.sync.catchUp()
       this.sync.review(true)
     })
   }
+}
+
+function keysOf({ branch, key }: Write): Key[] {
+  return [...lineageOf(branch.node).path, ...(key === undefined ? [] : [key])]
 }

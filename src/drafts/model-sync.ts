@@ -42,6 +42,16 @@ export class ModelSync {
     this.follower = new Follower(store.root, this.conflicts)
   }
 
+  /** Whether there is nothing to follow, no conflict and no slow check, which an edit might change. */
+  get isIdle(): boolean {
+    const { root, drafted } = this.store
+    const { sites, overruled } = this.conflicts
+    return (
+      this.unfollowed.length + sites.size + overruled.length === 0 &&
+      !drafted.hasChecks(root.tree.classes)
+    )
+  }
+
   pin(isPinned: boolean): void {
     this.handle.pinned = isPinned ? this : undefined
   }

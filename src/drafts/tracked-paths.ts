@@ -61,6 +61,12 @@ export class PathMap<T> {
     }
   }
 
+  /** Searches from the end, where the field that is being typed in mostly is. */
+  has(keys: readonly Key[]): boolean {
+    const wanted = keys.join('.')
+    return this.entries.findLastIndex(([{ path }]) => path === wanted) >= 0
+  }
+
   /** Replaces the value at a path, or removes it. */
   set(keys: readonly Key[], value: T | undefined): void {
     this.entries = this.entries.filter(([{ path }]) => path !== keys.join('.'))

@@ -1,6 +1,7 @@
 import { useMemo, useSyncExternalStore } from 'react'
 import { stateOf, type Draft } from '../drafts/draft.js'
 import { createField, type DraftField } from '../drafts/field.js'
+import { subscribeToField } from '../drafts/field-listeners.js'
 import { toKeys } from '../drafts/paths.js'
 import { misuse } from '../errors/error.js'
 import type { FieldInput, FieldPath, FieldValue, PathLike } from '../inference/draft-fields.js'
@@ -19,13 +20,13 @@ export function useField(form: unknown, path: PathLike): DraftField {
   if (!state) throw misuse('useField needs a draft, such as useDraft gives')
   // A path that is written as a list is a new one at each render.
   const pathId = JSON.stringify(path)
-  const { subscribe, current } = useMemo(
-    () => ({
-      subscribe: (listener: () => void) => state.subscribe(listener),
-      current: snapshotsOf(createField(state, toKeys(path, state.drafted.definition))),
-    }),
-    [state, pathId],
-  )
+  const { subscribe, current } = useMemo(() => {
+    const field = createField(state, toKeys(path, state.drafted.definition))
+    return {
+      subscribe: (listener: () => void) => subscribeToField(state, field.name, listener),
+      current: snapshotsOf(field),
+    }
+  }, [state, pathId])
   return useSyncExternalStore(subscribe, current, current)
 }
 

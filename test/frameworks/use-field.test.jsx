@@ -141,6 +141,15 @@ test('an object is a copy, and an instance is itself', () => {
   expect([seen[0].qty, seen[2].qty, seen[3] === line]).toEqual([2, '3', true])
 })
 
+test('bad text for an instance shows, and so does a row that takes its place', () => {
+  const form = draft(Order, { values: { lines: [new Line(), { qty: 4 }] } })
+  const input = render(<Input form={form} path="lines.0.qty" />).container.querySelector('input')
+  change(() => type(input, 'x'))
+  expect(input.value).toBe('x')
+  change(() => form.values.lines.shift())
+  expect(input.value).toBe('4')
+})
+
 test('a field that is read through a view stays up to date', () => {
   const order = new Order({ note: 'a' })
   const Note = () => <input {...useView(useDraft(order)).field('note')} />
