@@ -42,6 +42,17 @@ describe.each(BROWSERS)('%s', (browser) => {
     await eventually(() => page.evaluate('window.result')).toEqual({ seen: [0, 1], warnings: [] })
   })
 
+  test('a page takes its models from a contract', async () => {
+    const page = await visit(`<script type="module">
+      import SmartModel from '/smart-model/cdn/core.js'
+      import { fromOpenAPI } from '/smart-model/cdn/contract.js'
+      const schemas = { Pet: { properties: { name: { type: 'string', maxLength: 3 } } } }
+      const { Pet } = fromOpenAPI({ openapi: '3.1.0', components: { schemas } })
+      window.result = [new Pet() instanceof SmartModel, Pet.$parse({ name: 'Rover' }).issues[0].code]
+    </script>`)
+    await eventually(() => page.evaluate('window.result')).toEqual([true, 'max'])
+  })
+
   test('an adapter beside a bundle says why it will not run again', async () => {
     const page = await visit(counting('smart-model.esm.min.js'), SIGNALS)
     await eventually(() => page.evaluate('window.result')).toEqual({
