@@ -48,7 +48,7 @@ export function compileRules(
       fail(`"${name}" must be a function, or have "fields" and a function "fails"`)
     checkOptions(rule, { fields: '', fails: '' }, fail)
     const fields = readFields(rule.fields, name, fail)
-    const blame = () => ({ keys: fields.slice(0, 1), params: { keys: fields } })
+    const blame: ModelRule['blame'] = () => ({ keys: fields.slice(0, 1), params: { keys: fields } })
     return Object.assign((model: never) => rule.fails(model), { fields, blame })
   })
 }

@@ -45,8 +45,9 @@ describe('hovers', () => {
     expect(hover('type ‸Task = Infer<typeof Task>')).toBe(`type Task = ${FIELDS}`)
   })
 
-  test('they do on TypeScript 5.5 too', () => {
-    expect(openEditor(PRELUDE, 'ts', '5.5').hover('‸task')).toBe(`const task: ${FIELDS}`)
+  test('they do on TypeScript 5.5 too, which cuts a long hover short sooner', () => {
+    const short = FIELDS.replace(/List<.*{}>/s, 'List<...>').replace(/<never>$/, '<...>')
+    expect(openEditor(PRELUDE, 'ts', '5.5').hover('‸task')).toBe(`const task: ${short}`)
   })
 
   test('maps, sets and recursive lists show no schema', () => {
