@@ -1,5 +1,5 @@
 import type { Definition } from './model/definition.js'
-import type { StoredState } from './records/stored-state.js'
+import type { FirstEvent, StoredState } from './records/stored-state.js'
 import type { ScopeMembership } from './scope/membership.js'
 
 /* The registry of what the tree holds for the layers above it. It has no run-time form. */
@@ -7,6 +7,6 @@ declare module './tree/contracts.js' {
   interface FeatureTypes {
     definition: Definition
     membership: ScopeMembership
-    storedState: StoredState
+    storedState: StoredState | FirstEvent
   }
 }

@@ -1,4 +1,5 @@
 import { misuse, SmartModelError } from '../errors/error.js'
+import { depthsAbove, ModelNode } from '../internal.js'
 import { afterCommit } from './branches.js'
 import { Checkpoint } from './checkpoint.js'
 import type { PlacedConflict } from './conflicts.js'
@@ -59,7 +60,7 @@ export class Submission {
       if (model) await save(model)
       return model
     } catch (error) {
-      this.checkpoint?.restore()
+      this.takeBack()
       if (!(error instanceof SmartModelError)) throw error
       state.validation.setServerErrors(error)
       return undefined
@@ -67,6 +68,15 @@ export class Submission {
       this.submitting = this.checkpoint = undefined
       state.announce()
     }
+  }
+
+  /** The edits are the draft's again, and so is any conflict that the save has found with them. */
+  private takeBack(): void {
+    const { checkpoint, state } = this
+    checkpoint?.restore()
+    if (!checkpoint || !state.drafted.model) return
+    for (const holder of depthsAbove(state.drafted.model).keys())
+      if (holder instanceof ModelNode) holder.extras?.stored?.registry.yieldUnedited(holder)
   }
 
   private async checkAndWrite(): Outcome {
