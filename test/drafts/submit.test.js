@@ -307,6 +307,34 @@ describe('with a scope, a repository and a history', () => {
     expect([form.values.title, form.values.note, form.dirty]).toEqual(['Old', 'Theirs', false])
   })
 
+  test('a refused save leaves no step in a history', async () => {
+    const order = createOrder()
+    const [form, steps] = [draft(order), createHistory(order)]
+    order.note = 'Earlier'
+    form.values.title = 'Refused'
+    form.values.lines.push({ sku: 'c' })
+    form.values.lines.shift()
+    await form.submit(() => Promise.reject(refusal()))
+    steps.undo()
+    expect([toJSON(order), steps.canUndo]).toEqual([toJSON(createOrder()), false])
+  })
+
+  test('a save that is refused for a conflict leaves that conflict in the draft', async () => {
+    const store = memoryStore()
+    const [theirs, mine] = [repository(Order, store), repository(Order, store)]
+    const first = await theirs.save(new Order({ title: 'Base' }))
+    const order = await mine.load(first.id)
+    await theirs.save(first.$patch({ title: 'First' }))
+    const form = draft(order)
+    form.set('title', 'Second')
+    await form.submit(() => mine.save(order, { onConflict: 'refuse' }))
+    expect([order.title, mine.conflicts(order), form.conflicts]).toEqual([
+      'First',
+      [],
+      [{ path: ['title'], mine: 'Second', theirs: 'First' }],
+    ])
+  })
+
   test('a refused new record is made once, under the key that the form showed', async () => {
     const { scope, tasks, server } = setUp()
     const form = draft(Task, { values: { title: 'New' } })
