@@ -78,12 +78,12 @@ function emptyValueOf(field: Field | undefined): unknown {
 }
 
 function targetOf(given: unknown, field: Field | undefined): Target | undefined {
-  if (!isObject(given) || !('target' in given) || !isObject(given.target)) return undefined
-  // The field's own data may have a key called `target`.
-  const mayBeData = isPlainObject(given) && fieldWithin(field, 'target') !== undefined
-  return 'preventDefault' in given || (isPlainObject(given) && !mayBeData)
-    ? given.target
-    : undefined
+  if (!isObject(given)) return undefined
+  const target: unknown = Reflect.get(given, 'target')
+  // A made-up event is a plain object, and so is data that has a key called `target`.
+  const isEvent =
+    'preventDefault' in given || (isPlainObject(given) && !fieldWithin(field, 'target'))
+  return isEvent && isObject(target) ? target : undefined
 }
 
 function readTarget(target: Target, field: Field | undefined, current: unknown): unknown {
