@@ -1,11 +1,13 @@
 import type { Key } from '../errors/issue.js'
-import type { ModelNode } from '../internal.js'
+import { rehearse, type ModelNode } from '../internal.js'
 import { idOf, type Dispute } from './conflicts.js'
-import type { CopyOptions } from './copies.js'
-import { merge, type MergeOptions, type MergeResult } from './merge.js'
+import { copyNode, type CopyOptions } from './copies.js'
+import { merge, type MergeOptions, type MergeResult, type Sides } from './merge.js'
 import { reportOverruled } from './overruled.js'
 import type { Side } from './rows.js'
+import { fewestNeeded } from './rules.js'
 import { siteOf } from './sites.js'
+import { refusalOf, writeValid } from './trials.js'
 
 /** One conflict of a live model. */
 export interface FoundConflict {
@@ -42,10 +44,40 @@ export function findConflict(
       theirs: conflict.theirs,
       resolve(side) {
         const { merged, base } = mergeFor(side)
-        if (!Object.is(merged, sides.mine)) site.write(merged)
-        return site.toBase(base)
+        const refusal = !Object.is(merged, sides.mine) && refusalOf(() => site.write(merged))
+        if (!refusal) return site.toBase(base)
+        return takeWithOthers(
+          node,
+          { ...dispute, mine: copyNode(node, copying) },
+          path,
+          options,
+          refusal,
+        )
       },
       reportOverruled: () => reportOverruled({ node: site.node, toTheirs }),
     }
   )
+}
+
+/** Takes their side at a path with those other conflicts that a rule ties to it, as a total to its parts. */
+function takeWithOthers(
+  node: ModelNode,
+  sides: Sides,
+  path: readonly Key[],
+  options: MergeOptions,
+  refusal: Error,
+): unknown {
+  const mergeTaking = (taken: ReadonlySet<string>): MergeResult =>
+    merge(sides, node.definition.whole, {
+      ...options,
+      decide: (at) => (taken.has(idOf(at)) ? 'theirs' : 'open'),
+    })
+  const mergeWith = (others: Set<string>): MergeResult =>
+    mergeTaking(new Set([idOf(path), ...others]))
+  const isValid = (others: Set<string>): boolean =>
+    !refusalOf(() => rehearse(() => writeValid(node, mergeWith(others).merged)))
+  const open = mergeTaking(new Set()).conflicts.map((conflict) => idOf(conflict.path))
+  const { merged, base } = mergeWith(fewestNeeded(open, isValid))
+  if (refusalOf(() => writeValid(node, merged))) throw refusal
+  return base
 }

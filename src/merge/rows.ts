@@ -239,21 +239,30 @@ export class Rows {
 
   /** Where the list cannot take both sides' additions and removals, they all clash, so that theirs can be taken. */
   private contestChoiceOfRows(): void {
-    const { base, mine, theirs, list } = this
+    const { base, mine, theirs, list, contested } = this
     if (!this.isEitherOr && shapeOf(list).bounds.length === 0) return
     const unshared = [...base, ...mine, ...theirs].filter(
       (row) => (row.mine === undefined) !== (row.theirs === undefined),
     )
-    const theirChanges = new Set(unshared.filter((row) => !has(row, 'mine') === !has(row, 'base')))
-    const added = [...theirChanges].filter((row) => has(row, 'theirs')).length
-    const removed = [...theirChanges].filter((row) => has(row, 'mine'))
-    const least = mine.length + added - removed.length
-    // A removed row that I have edited stays until its own conflict is resolved.
-    const most = least + removed.filter((row) => this.isEdited(row, 'mine')).length
-    const fits = (size: number): boolean => allowsSize(list, size)
-    const isOverBounds = fits(mine.length) && fits(theirs.length) && !(fits(least) && fits(most))
-    if (isOverBounds || (this.isEitherOr && unshared.some((row) => !theirChanges.has(row))))
-      if (theirChanges.size > 0) for (const row of unshared) this.contested.add(row)
+    const isTheirChange = (row: Row): boolean => has(row, 'mine') === has(row, 'base')
+    // The conflict at the list, and those at edited rows that they removed, may each go either way.
+    const fits = (takesContested: boolean, dropsEdited: boolean): boolean => {
+      const taken = unshared.filter((row) =>
+        contested.has(row)
+          ? takesContested
+          : isTheirChange(row) && (dropsEdited || !this.isEdited(row, 'mine')),
+      )
+      return allowsSize(
+        list,
+        taken.reduce((size, row) => size + (has(row, 'mine') ? -1 : 1), mine.length),
+      )
+    }
+    const isClash = this.isEitherOr
+      ? unshared.some(isTheirChange) && !unshared.every(isTheirChange)
+      : allowsSize(list, mine.length) &&
+        allowsSize(list, theirs.length) &&
+        ![true, false].every((one) => fits(one, true) && fits(one, false))
+    if (isClash) for (const row of unshared) contested.add(row)
   }
 }
 

@@ -21,68 +21,79 @@ export function mergeAllWithinRules(
   merges: readonly { sides: Sides; field: Field | undefined; options: MergeOptions }[],
   isValid: (merged: unknown[]) => boolean,
 ): MergeResult[] {
+  const changes = new Set<string>()
   /** Their rows take the place of mine in the lists that are `eitherOr`, and so clash with them. */
-  const mergeIf = (
-    takes: (change: string, isClash: boolean) => unknown,
+  const mergeBut = (
+    held: ReadonlySet<string> | 'all',
     eitherOr: string[] = [],
+    taken?: string,
   ): MergeResult[] =>
     merges.map(({ sides, field, options }, index) =>
       merge(sides, field, {
         ...options,
-        decide: (path, isClash) => (takes(idOf([index, ...path]), isClash) ? 'theirs' : 'open'),
         isEitherOr: (path) => eitherOr.length > 0 && eitherOr.includes(idOf([index, ...path])),
+        decide(path, isClash) {
+          const change = idOf([index, ...path])
+          if (!isClash) changes.add(change)
+          return change !== taken && (isClash || held === 'all' || held.has(change))
+            ? 'open'
+            : 'theirs'
+        },
       }),
     )
   const areValid = (results: MergeResult[]): boolean => isValid(results.map(({ merged }) => merged))
 
-  const held = new Set<string>()
-  mergeIf((change, isClash) => !isClash && held.add(change))
-  const isFree = (change: string, isClash: boolean): boolean => !isClash && !held.has(change)
-
-  let trials = 0
-  const tryToTake = (changes: string[]): boolean => {
-    if (changes.length === 0 || ++trials > MAX_TRIALS) return false
-    const tried = new Set(changes)
-    const isTaken = areValid(
-      mergeIf((change, isClash) => !isClash && (tried.has(change) || !held.has(change))),
-    )
-    if (isTaken) for (const change of changes) held.delete(change)
-    return isTaken
-  }
-  const takeByHalves = (changes: string[]): void => {
-    if (tryToTake(changes) || changes.length < 2) return
-    takeByHalves(changes.slice(0, changes.length >> 1))
-    takeByHalves(changes.slice(changes.length >> 1))
-  }
-  takeByHalves([...held])
-
-  // Some changes are only valid together, like the two ends of a range, and the halves may have parted them.
-  const takeAnyGroup = (): boolean => {
-    for (const group of groupsOf([...held]))
-      if (trials > MAX_TRIALS || tryToTake(group)) return trials <= MAX_TRIALS
-    return false
-  }
-  while (held.size > 1 && takeAnyGroup());
+  mergeBut('all')
+  const held = fewestNeeded([...changes], (needed) => areValid(mergeBut(needed)))
+  const results = mergeBut(held)
 
   // Rows that a rule has held back cannot be taken beside mine, but perhaps in their place.
-  const results = mergeIf(isFree)
-  const fitsInstead = (list: string): boolean =>
-    held.has(list) &&
-    ++trials <= MAX_TRIALS &&
-    areValid(mergeIf((change, isClash) => change === list || isFree(change, isClash), [list]))
   const eitherOr = results
     .flatMap(({ conflicts }, index) =>
       conflicts.flatMap(({ path, mine }) => (isArray(mine) ? idOf([index, ...path]) : [])),
     )
-    .filter(fitsInstead)
-  return eitherOr.length > 0 ? mergeIf(isFree, eitherOr) : results
+    .slice(0, MAX_TRIALS)
+    .filter((list) => held.has(list) && areValid(mergeBut(held, [list], list)))
+  return eitherOr.length > 0 ? mergeBut(held, eitherOr) : results
+}
+
+/** As few of `all` as a bounded search finds to be enough. */
+export function fewestNeeded(
+  all: string[],
+  areEnough: (some: Set<string>) => boolean,
+): Set<string> {
+  let needed = new Set(all)
+  let trials = 0
+  const tryWithout = (group: string[]): boolean => {
+    if (group.length === 0 || ++trials > MAX_TRIALS) return false
+    const rest = new Set(needed)
+    for (const one of group) rest.delete(one)
+    const isEnough = areEnough(rest)
+    if (isEnough) needed = rest
+    return isEnough
+  }
+  const dropByHalves = (group: string[]): void => {
+    if (tryWithout(group) || group.length < 2) return
+    dropByHalves(group.slice(0, group.length >> 1))
+    dropByHalves(group.slice(group.length >> 1))
+  }
+  dropByHalves(all)
+
+  // Some can only go together, like the two ends of a range, and the halves may have parted them.
+  const dropAnyGroup = (): boolean => {
+    for (const group of groupsOf([...needed]))
+      if (trials > MAX_TRIALS || tryWithout(group)) return trials <= MAX_TRIALS
+    return false
+  }
+  while (needed.size > 1 && dropAnyGroup());
+  return needed
 }
 
 /** All but one, each one, and each two. */
-function* groupsOf(changes: string[]): Generator<string[]> {
-  for (const change of changes) yield changes.filter((other) => other !== change)
-  for (const [index, change] of changes.entries()) {
-    yield [change]
-    for (const other of changes.slice(index + 1)) yield [change, other]
+function* groupsOf(all: string[]): Generator<string[]> {
+  for (const one of all) yield all.filter((other) => other !== one)
+  for (const [index, one] of all.entries()) {
+    yield [one]
+    for (const other of all.slice(index + 1)) yield [one, other]
   }
 }
