@@ -154,7 +154,7 @@ export abstract class Registry implements StateKeeper {
     const extras = extrasOf(node)
     if (extras.stored) this.dispatch(node, event)
     else {
-      extras.stored = new FirstEvent(node, this, event, this.tick()) as never
+      extras.stored = new FirstEvent(node, this, event, this.tick())
       onRollback(() => (extras.stored = undefined))
       this.claimKey(node, idIn(node, stored))
     }

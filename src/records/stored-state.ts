@@ -133,6 +133,7 @@ export type StateEvent =
   | {
       type: 'saved'
       values: Part
+      version: number | undefined
       own?: Pick<StoredState, 'receipt' | 'payloads' | 'sentEntities'>
     }
   | { type: 'writeEnded'; write: Write; ended: EndedWrite; sent: Part | undefined }
@@ -140,6 +141,8 @@ export type StateEvent =
   | Sets<'outcomeTold', 'base' | 'unconfirmed' | 'hasFailed'>
   /** The record is the same, and means something else, as when a reference's target is removed. */
   | Sets<'amended', 'stored' | 'base' | 'receipt' | 'payloads'>
+  /** A record that was gone is back, and may count its versions anew. */
+  | Sets<'revived', 'stamp' | 'fieldStamps'>
   | { type: 'reverted' }
   | { type: 'lost'; presence: Departure | 'unsure' | 'unknown' }
 
@@ -212,7 +215,7 @@ function changesBy(event: StateEvent, state: StoredState, now: number): Partial<
         base: event.values,
         receipt: undefined,
         unfinished: undefined,
-        stamp: { askedAt: now, version: versionIn(state) },
+        stamp: { askedAt: now, version: event.version },
         fieldStamps: undefined,
         sending: undefined,
         unconfirmed: NONE,

@@ -10,7 +10,7 @@ import {
 import type { Part } from '../merge/copies.js'
 import { refusalOf } from '../merge/trials.js'
 import type { Answer, Ledger } from '../records/ledger.js'
-import { versionLead, type Stamp } from '../records/order.js'
+import { NEVER, versionLead, type Stamp } from '../records/order.js'
 import { cloneData, isSameData, isWithin } from '../records/raw-data.js'
 import { Reader } from '../records/reader.js'
 import { versionIn, type Heard, type Payloads, type StoredState } from '../records/stored-state.js'
@@ -125,9 +125,11 @@ export class Arrivals {
     const departed = family?.departed.get(id)
     const state = departed && ledger.peek(departed)
     if (state && arrival.isPushed && isEchoOf(state, stamp)) return departed
+    if (state?.presence !== 'gone')
+      return this.enter(records.decode(arrival.record), arrival, stamp)
     // A record that is back finds the edits that its model has kept.
-    if (state?.presence === 'gone') return this.refresh(state.node, arrival)
-    return this.enter(records.decode(arrival.record), arrival, stamp)
+    ledger.dispatch(state.node, { type: 'revived', stamp: NEVER, fieldStamps: undefined })
+    return this.refresh(state.node, arrival)
   }
 
   private enter(node: ModelNode, arrival: Arrival, stamp: Stamp): ModelNode {

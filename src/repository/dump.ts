@@ -22,16 +22,7 @@ import type { Records } from './records.js'
 /** The version of a dump's layout. What any release wrote must stay readable. */
 const FORMAT = 1
 
-/** One model in a dump. Each record is an object, or its JSON text where a number needs all its digits. */
-interface Entry {
-  /** What the store last said. A new model has none. */
-  stored?: StoreRecord
-  /** The unsaved edits are what has changed from `base` to `edited`. */
-  base?: StoreRecord
-  edited?: StoreRecord
-  /** What a write whose outcome is unknown has sent. */
-  sent?: StoreRecord
-}
+type Entry = { [Name in keyof Dump['entries'][number]]?: StoreRecord }
 
 type Copies = Map<ModelNode, Part>
 
@@ -85,15 +76,15 @@ export class Dumps {
       records.writeAs(node, choose, { isForDump: true })
     if (!records.isStored(node)) {
       const base = write((own) => (own.node === node ? ledger.copy(node) : own.base))
-      return { base, edited: write() }
+      return { beforeEdits: base, afterEdits: write() }
     }
     // The entities inside may have heard news since the record came.
     const hasEntities = entitiesIn(ledger, node, state.stored).length > 0
     const stored = (!hasEntities && records.receiptIn(state)?.record) || write((own) => own.stored)
-    if (!isDirty(ledger, node)) return { stored }
-    const entry = { stored, base: write((own) => own.base), edited: write() }
+    if (!isDirty(ledger, node)) return { inStore: stored }
+    const entry = { inStore: stored, beforeEdits: write((own) => own.base), afterEdits: write() }
     const isOut = state.sending ?? records.unconfirmedPlaces(node).length > 0
-    return isOut ? { ...entry, sent: write(lastSent) } : entry
+    return isOut ? { ...entry, unanswered: write(lastSent) } : entry
   }
 
   private toJSON(record: StoreRecord): unknown {
@@ -131,13 +122,14 @@ export class Dumps {
       const entry: Entry = mapValues(parse(item), (record) =>
         versions.migrate(parse(record), version, refuse),
       )
-      const isWhole = entry.edited ? entry.base : entry.stored && !entry.base && !entry.sent
+      const isWhole = entry.afterEdits ? entry.beforeEdits : entry.inStore && !entry.beforeEdits
       if (!isWhole) throw refuse('corrupt', 'it is corrupt')
       return entry
     })
   }
 
-  private restoreEntry({ stored, base, edited, sent }: Entry): ModelNode | undefined {
+  private restoreEntry(entry: Entry): ModelNode | undefined {
+    const { inStore: stored, beforeEdits: base, afterEdits: edited, unanswered: sent } = entry
     const { records, arrivals } = this
     const node = arrivals.deliver({ askedAt: DUMPED, isFromText: true }, () =>
       stored ? arrivals.take({ record: stored }) : this.restoreNew(base ?? {}),

@@ -39,5 +39,13 @@ export interface Dump {
   readonly version: number
   /** The model's name. */
   readonly model: string
-  readonly entries: readonly unknown[]
+  /** One for each model. A record in it is an object, or its JSON text where a number needs all its digits. */
+  readonly entries: readonly {
+    /** What the store last said. A new model has none. */
+    readonly inStore?: unknown
+    readonly beforeEdits?: unknown
+    readonly afterEdits?: unknown
+    /** What a write whose outcome is unknown has sent. */
+    readonly unanswered?: unknown
+  }[]
 }

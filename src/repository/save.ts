@@ -19,6 +19,7 @@ import {
 } from '../records/open-conflicts.js'
 import { cloneData } from '../records/raw-data.js'
 import { withConfirmed } from '../records/reconcile.js'
+import { versionIn } from '../records/stored-state.js'
 import type { StoreContext, StoreRecord } from '../stores/store.js'
 import { getOwn } from '../utils/values.js'
 import { validate } from '../validation/validate.js'
@@ -265,17 +266,22 @@ export class Save {
       )
 
     let twin: ModelNode | undefined
-    if (isCreation) refusalOf(() => (twin = records.find(records.idOf(stored))))
+    let version = isCreation ? undefined : versionIn(ledger.peek(node))
+    // An answer that is not valid is refused below.
+    refusalOf(() => {
+      twin = isCreation ? records.find(records.idOf(stored)) : undefined
+      turn.isVersioned = records.versionIn(given) !== undefined
+      version = records.versionIn(given) ?? version
+    })
     const twinState = twin && twin !== node ? ledger.stateOf(twin) : undefined
     const { payloads } = ledger.peek(node)
-    this.markSaved(sent)
+    this.markSaved(sent, version)
     if (merged?.dispute) addOverwritten(ledger, node, merged.dispute)
 
     const failure = refusalOf(() =>
       transact(() => {
         if (merged && !isOvertaken) take(merged.record, true)
         take(stored)
-        turn.isVersioned = records.versionIn(given) !== undefined
       }),
     )
     if (failure) {
@@ -299,7 +305,7 @@ export class Save {
   }
 
   /** From now on edits count from what was sent, so that the answer does not clash with a later one. */
-  private markSaved(sent: Sent): void {
+  private markSaved(sent: Sent, version: number | undefined): void {
     const { records, node } = this
     const { ledger, store } = records
     const record = cloneData(sent.record, node.name)
@@ -314,9 +320,10 @@ export class Save {
       payloads: latest && { latest, whole: latest },
       sentEntities: sent.entities,
     }
-    markSaved(ledger, node, { type: 'saved', values: sent.values, own }, this.seen)
+    markSaved(ledger, node, { type: 'saved', values: sent.values, version, own }, this.seen)
     for (const [entity, values] of this.writtenBy(sent))
-      if (entity !== node) ledger.dispatch(entity, { type: 'saved', values })
+      if (entity !== node)
+        ledger.dispatch(entity, { type: 'saved', values, version: versionIn(ledger.peek(entity)) })
   }
 
   private payloadOf(record: StoreRecord): StoreRecord {

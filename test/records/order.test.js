@@ -144,6 +144,16 @@ describe.each([
     expect(doc.b).toBe('bare')
   })
 
+  test.each(['create', 'load'])('starts anew in a record that is back by a %s', async (way) => {
+    const { server, docs, doc } = await open()
+    Object.assign(server, { keyFor: () => 1, stamp: (record) => ({ ...record, v: undefined }) })
+    server.records.clear()
+    docs.forget(1)
+    if (way === 'create') await docs.create(doc)
+    server.change(1, { id: 1, a: 'again', v: v(1) })
+    expect([(await docs.load(1)) === doc, doc.a]).toEqual([true, 'again'])
+  })
+
   test('is remembered by a dump', async () => {
     const { docs, doc } = await open()
     const next = repository(Doc, createServer())

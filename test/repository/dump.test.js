@@ -163,11 +163,11 @@ describe.each([true, false])('a dump (scope: %s)', (hasScope) => {
     ['corrupt', () => null],
     ['corrupt', (dump) => ({ ...dump, entries: {} })],
     ['corrupt', (dump) => ({ ...dump, entries: [...dump.entries, {}] })],
-    ['corrupt', (dump) => ({ ...dump, entries: [{ stored: 5 }] })],
+    ['corrupt', (dump) => ({ ...dump, entries: [{ inStore: 5 }] })],
     ['version', (dump) => ({ ...dump, format: 2 })],
     ['version', (dump) => ({ ...dump, version: 2 })],
     ['usage', (dump) => ({ ...dump, model: 'User' })],
-    ['type', (dump) => ({ ...dump, entries: [...dump.entries, { stored: { id: 9, title: 5 } }] })],
+    ['type', (dump) => ({ ...dump, entries: [...dump.entries, { inStore: { id: 9, title: 5 } }] })],
   ])('that is bad is refused with %s, and changes nothing', async (code, spoil) => {
     const { tasks, task, next } = await open()
     task.title = 'mine'
@@ -179,7 +179,7 @@ describe.each([true, false])('a dump (scope: %s)', (hasScope) => {
 
 test('format 1 opens, and is migrated', () => {
   const dump = `{"format":1,"version":1,"model":"Task","entries":[
-    {"stored":{"id":1,"name":"old"},"base":{"id":1,"name":"old"},"edited":{"id":1,"name":"mine"}}]}`
+    {"inStore":{"id":1,"name":"old"},"beforeEdits":{"id":1,"name":"old"},"afterEdits":{"id":1,"name":"mine"}}]}`
   const migrate = ({ name, ...rest }) => ({ ...rest, title: name })
   const tasks = repository(Task, memoryStore(), { version: 2, migrate })
   const [task] = tasks.restore(dump)

@@ -1,5 +1,5 @@
 // receive, forget, update and status.
-import SmartModel, { createScope, memoryStore, refTo, repository } from 'smart-model-runtime'
+import SmartModel, { createScope, draft, memoryStore, refTo, repository } from 'smart-model-runtime'
 import { effect } from 'smart-model-runtime/signals'
 import { describe, expect, test, vi } from 'vitest'
 import { createServer, soon } from '../records/server.js'
@@ -318,4 +318,19 @@ test.each([404, 410])('a save that is answered with %s leaves the model gone', a
   server.refuse(status)
   await expect(tasks.update(task, { done: true })).rejects.toMatchObject({ status })
   expect([tasks.status(task), task.done]).toEqual(['gone', false])
+})
+
+test("the conflict that refuses a draft's submit becomes the draft's", async () => {
+  const store = memoryStore()
+  const [mine, theirs] = [0, 1].map(() => repository(Task, store))
+  const task = await mine.save(new Task({ title: 'base' }))
+  await theirs.update(await theirs.load(1), { title: 'theirs' })
+  const form = draft(task)
+  form.set('title', 'mine')
+  await form.submit((model) => mine.save(model, { onConflict: 'refuse' }))
+  expect([task.title, mine.conflicts(task), form.conflicts]).toMatchObject([
+    'theirs',
+    [],
+    [{ mine: 'mine', theirs: 'theirs' }],
+  ])
 })
