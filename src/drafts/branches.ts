@@ -142,7 +142,7 @@ export class Branch {
     return parent && 'branch' in parent ? (parent as BranchRecord).branch : undefined // Either class has it.
   }
 
-  get rows(): unknown[] {
+  get rows(): readonly unknown[] {
     return peekAll(this.node as ListNode) // Only asked of lists.
   }
 

@@ -301,7 +301,7 @@ export function linkToBase(branch: Branch, base: Part, isBlank: boolean): void {
 }
 
 /** Finds how far a list has its source's rows, and which rows have marks of their own. */
-function markRows(list: Branch, stored: unknown[]): void {
+function markRows(list: Branch, stored: readonly unknown[]): void {
   const { rows } = list
   const isOwn = (index: number): boolean => {
     const row = branchOf(rows.at(index))

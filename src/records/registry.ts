@@ -11,7 +11,7 @@ import {
   type KeyId,
   type TreeNode,
 } from '../internal.js'
-import { copyNode, type CopyOptions, type Part } from '../merge/copies.js'
+import { copyNode, detach, type CopyOptions, type Part } from '../merge/copies.js'
 import { captureLeaf } from '../merge/foreign-values.js'
 import { Revision } from '../state/revision.js'
 import { getOwn, type Data } from '../utils/values.js'
@@ -279,5 +279,5 @@ function liveIdIn(state: StoredState): KeyId | undefined {
 }
 
 function idIn({ definition: { keyField } }: ModelNode, copy: Part): KeyId | undefined {
-  return keyField && keyIdOf(getOwn(copy, keyField.key), keyField)
+  return keyField && keyIdOf(detach(getOwn(copy, keyField.key)), keyField)
 }
