@@ -63,7 +63,8 @@ export {
   type Route,
 } from './tree/routes.js'
 export { findBrokenRules } from './tree/settle.js'
-export { collectTouches, listen, watch } from './tree/touch.js'
+export { collectTouches } from './tree/touch.js'
+export { listen, watch } from './tree/watchers.js'
 export {
   aside,
   asideDepth,
