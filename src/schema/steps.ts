@@ -7,6 +7,7 @@ import { withPlainNumbers } from '../utils/plain-numbers.js'
 import { isNullish } from '../utils/values.js'
 import { check, isMissing, orUnset } from './checking.js'
 import type { Field, InPlace } from './contracts.js'
+import { isBlank } from './settings.js'
 import { Mismatch, refuseType } from './value-type.js'
 
 /*
@@ -31,12 +32,14 @@ export function accept(
   inPlace?: InPlace,
   mayDefault = true,
 ): unknown {
-  const { route } = admission
-  const mark = admission.mark()
+  const mark = field.hasFallback ? admission.mark() : undefined
   const value = prepare(field, given, admission)
-  if (value === REFUSED) return repair(field, given, mark, admission)
-  if (mayDefault && usesDefault(field, route) && orUnset(field, value, admission) === undefined)
+  if (value === REFUSED) return mark ? repair(field, given, mark, admission) : REFUSED
+  const isDefault = mayDefault && isBlank(value) && usesDefault(field, admission.route)
+  if (isDefault && orUnset(field, value, admission) === undefined)
     return admitDefault(field, admission)
+  if (!mark) return check(field, value, admission, inPlace)
+
   const beforeCheck = admission.mark()
   const stored = check(field, value, admission, inPlace)
   return stored === REFUSED ? repair(field, value, beforeCheck, admission) : stored
@@ -66,10 +69,10 @@ export function repair(
 
 /** Coerces and transforms. */
 function prepare(field: Field, given: unknown, admission: Admission): unknown {
-  const { site, type, options } = field
+  const { type, options } = field
   const { route } = admission
-  const coerces = route.coerces !== 'never' && (site.coerce ?? route.coerces === 'always')
-  const transforms = !route.isStored && options.transform !== undefined
+  const coerces = route.coerces !== 'never' && (field.coerces ?? route.coerces === 'always')
+  const transforms = !route.isStored && field.transform !== undefined
   if (!coerces && !transforms) return given
   const set = orUnset(field, given, admission)
   if (isNullish(set)) return set
@@ -96,8 +99,8 @@ function prepare(field: Field, given: unknown, admission: Admission): unknown {
 }
 
 function transform(field: Field, value: unknown, admission: Admission): unknown {
-  const { transform: convert } = field.options
-  const call = (shown: unknown): unknown => convert?.(shown, field.site.schema)
+  const { transform: convert, site } = field
+  const call = (shown: unknown): unknown => convert?.(shown, site.schema)
   return run(field, 'its transform', () => withPlainNumbers(value, call), admission)
 }
 
@@ -121,14 +124,16 @@ export function usesDefault({ options, role, json }: Field, { defaults }: Route)
 export function admitDefault(
   field: Field,
   admission: Admission,
-  intercept = (value: unknown): unknown => value,
+  intercept?: (value: unknown) => unknown,
 ): unknown {
   const given = field.options.default
   const factory = asFactory(field, given)
   const value = factory ? run(field, 'its default', factory, admission) : given
   if (value === REFUSED) return REFUSED
+  const ordinary = intercept ? undefined : field.admitOrdinary(value)
+  if (ordinary !== undefined) return ordinary
   return admission.via(factory ? FACTORY : CONSTANT, () =>
-    accept(field, intercept(value), admission, undefined, false),
+    accept(field, intercept ? intercept(value) : value, admission, undefined, false),
   )
 }
 

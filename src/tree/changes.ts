@@ -15,7 +15,7 @@ export function changesIn(touch: Touch): Change[] {
       const value = entry.after === ABSENT ? undefined : entry.after
       const oldValue = entry.before === ABSENT ? undefined : entry.before
       const type = value === undefined ? 'remove' : oldValue === undefined ? 'add' : 'replace'
-      changes = appended(changes, toChange(type, [...keys, entry.key], value, oldValue))
+      changes = appended(changes, toChange(type, pathTo(keys, entry.key), value, oldValue))
       continue
     }
     const { index, before, after } = entry
@@ -24,7 +24,7 @@ export function changesIn(touch: Touch): Change[] {
       if (type === 'replace' && isSame(after[offset], before[offset])) continue
       changes = appended(
         changes,
-        toChange(type, [...keys, index + offset], after[offset], before[offset]),
+        toChange(type, pathTo(keys, index + offset), after[offset], before[offset]),
       )
     }
   }
@@ -50,8 +50,13 @@ function writesIn(
   found: readonly Write[],
 ): readonly Write[] {
   for (const entry of entries) found = appended(found, { entry, keys })
-  for (const { key, touch } of below) found = writesIn(touch, [...keys, key], found)
+  for (const { key, touch } of below) found = writesIn(touch, pathTo(keys, key), found)
   return found
+}
+
+/** A spread is slow, and most paths have one key. */
+function pathTo(keys: readonly Key[], last: Key): Key[] {
+  return keys.length === 0 ? [last] : [...keys, last]
 }
 
 function toChange(type: Change['type'], path: Key[], value: unknown, oldValue: unknown): Change {
