@@ -210,3 +210,14 @@ test.each(Object.keys(LEAVES))('the quick check of %s agrees with the full one',
   steps.unshift({ action: 'subscribe', model: 0 })
   expect(run(plain, steps, ON)).toEqual(run(plain, steps, OFF))
 })
+
+test('a listener that keeps writing is stopped at the same call', () => {
+  const plain = { traits: ['plain', 'plain', 'plain'] }
+  const steps = [
+    { action: 'runAway', model: 1 },
+    { action: 'write', model: 1, key: 'flag', value: true },
+  ]
+  const log = run(plain, steps, ON)
+  expect(log).toContainEqual(['threw', expect.stringContaining('runaway')])
+  expect(log).toEqual(run(plain, steps, OFF))
+})
