@@ -44,7 +44,13 @@ function makeHalfTyped(input) {
   input.value = ''
   Object.defineProperties(input, {
     validity: { value: validity },
-    value: { get, set: (text) => ((validity.badInput = false), set.call(input, text)) },
+    value: {
+      get,
+      set(text) {
+        validity.badInput = false
+        set.call(input, text)
+      },
+    },
   })
 }
 
