@@ -113,8 +113,6 @@ export class Checkpoint {
       // As the store's doing, it leaves a history nothing of the commit to undo or redo.
       'store',
     )
-    // Where the store's record clashed with the commit, the clash is now the draft's to show.
-    for (const node of this.roots) node.extras?.stored?.registry.yieldUnedited(node)
   }
 
   /** A model that is outside the drafted one by now may be shared, and must not keep a refused value either. */
