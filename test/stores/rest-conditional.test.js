@@ -173,3 +173,25 @@ test("'weak' sends weak tags, and merges on a 412 as with strong ones", async ()
   expect(log()).toEqual(['GET', 'PUT W/"1"', 'GET', 'PUT W/"2"', 'DELETE W/"3"'])
   expect([post.title, post.subTitle]).toEqual(['Mine', 'Theirs'])
 })
+
+test('a removal after a save that gave no tag deletes no change that was never seen', async () => {
+  const { posts, server } = await setUp({ answersWrites: false })
+  const post = await posts.save((await posts.load(1)).$patch({ title: 'Mine' }))
+  server.edit({ sub_title: 'Theirs' })
+  await expect(posts.remove(post)).rejects.toMatchObject({ code: 'conflict' })
+  expect([post.subTitle, server.record.sub_title]).toEqual(['Theirs', 'Theirs'])
+  await posts.remove(await posts.save(post))
+  expect(server.record).toBeUndefined()
+})
+
+test('a server that refuses the tag that it gives is asked once, and nobody else is blamed', async () => {
+  const found = { body: { id: 1, title: 'Old' }, headers: { etag: '"1-gzip"' } }
+  const respond = ({ method }) => (method === 'GET' ? found : { status: 412 })
+  const { posts, requests } = await restApi(respond, { conditional: true })
+  const post = (await posts.load(1)).$patch({ title: 'Mine' })
+  const refusal = { code: 'etag', text: expect.not.stringContaining('someone else') }
+  await expect(posts.save(post)).rejects.toMatchObject(refusal)
+  await expect(posts.remove(post)).rejects.toMatchObject(refusal)
+  expect(requests.map(({ method }) => method)).toEqual(['GET', 'PUT', 'GET', 'DELETE', 'GET'])
+  expect([post.title, posts.isDirty(post)]).toEqual(['Mine', true])
+})
