@@ -16,6 +16,20 @@ export const actions = {
   save: (world, { docs, doc }) => world.start(docs.save(doc)),
   'save unless in conflict': (world, { docs, doc }) =>
     world.start(docs.save(doc, { onConflict: 'refuse' })),
+  async 'hear a push'(world, { docs }) {
+    const record = (await world.stored()).toJSON()
+    world.allowForOvertaking({ arrivedAt: ++world.clock, stored: valuesIn(record) })
+    docs.receive(withNulls(record))
+  },
+  'update the title'(world, { docs, doc }) {
+    const [before, title] = [valuesIn(doc.title), world.author.value('title')]
+    // If it fails, it is taken back.
+    const takeBack = (error) => {
+      world.audit.noteEdit([title], before)
+      throw error
+    }
+    world.deliberately(doc, () => world.start(docs.update(doc, { title }).catch(takeBack)))
+  },
   async 'save and wait'(world, client) {
     actions.save(world, client)
     await world.drain()
@@ -55,6 +69,9 @@ export const actions = {
 
 /** A cleared field goes to a REST store as `null`. */
 const withoutNulls = (doc) => JSON.parse(JSON.stringify(doc, (_, value) => value ?? undefined))
+
+/** A field that a push lacks stays, so a server names the ones that are unset. */
+const withNulls = (record) => ({ body: null, keyed: null, keyless: null, tags: null, ...record })
 
 const pick = (list, number) => list[number % list.length]
 
