@@ -34,7 +34,7 @@ const THEIR_EDIT = [
 test.each([
   [
     'a server that ignores If-Match',
-    [...THEIR_EDIT, { what: 'edit a user' }],
+    [{ what: 'save and wait' }, ...THEIR_EDIT, { what: 'edit a user' }],
     { ignoresEtag: true },
     /^lost from the server/,
   ],
