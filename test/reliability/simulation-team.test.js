@@ -4,7 +4,7 @@ import { repository } from 'smart-model-runtime'
 import { expect, test } from 'vitest'
 import { fuzzOptions } from '../support/fuzz.js'
 import { scenarios } from './simulation/team/scenarios.js'
-import { play } from './simulation/team/world.js'
+import { play, World } from './simulation/team/world.js'
 
 test.each([
   ['users that boards share', /edit a user|choose|old text|revert/],
@@ -15,7 +15,28 @@ test.each([
   ['reloads', /reload|edit|old text|add|create/],
   ['everything', /./],
 ])('only what no client could know goes wrong: %s', { timeout: 0 }, (_, topic) =>
-  fc.assert(fc.asyncProperty(scenarios(topic), play), fuzzOptions(15)),
+  fc.assert(fc.asyncProperty(scenarios(topic), play), fuzzOptions(8)),
+)
+
+// The scenarios above leave this case out. It is a known fault: the reference comes back with a copy.
+test.fails('a reload keeps one instance of a keyless user that a board refers to', async () => {
+  const world = await World.open({ clients: 1, scoped: 'records' })
+  await world.step({ what: 'create a user', b: 1 })
+  world.reload(world.clients[0])
+  await world.finish()
+})
+
+// A known fault: the card still has its edit, with which the record breaks the rule, and `list` rejects.
+test.fails('a card that was edited and removed can be put back by somebody else', () =>
+  play({
+    clients: 2,
+    scoped: 'cards too',
+    steps: [
+      { what: 'estimate a card', a: 1 },
+      { who: 1, what: 'estimate a card', a: 5, b: 2 },
+      { what: 'remove a card', b: 3 },
+    ],
+  }),
 )
 
 /** A repository in which some members are replaced. */

@@ -91,9 +91,8 @@ export const actions = {
   'hear a push': (world, { client, a, b }) => world.push(client, a, b),
   reload(world, { client }) {
     const { page } = client
-    // With no scope, a dump has only a reference's key, which cannot lead to a user who has none yet.
-    const leadsNowhere =
-      !page.scope && page.models('boards').some(({ lead }) => page.creating.has(lead))
-    if (!leadsNowhere) world.reload(client)
+    // A dump can link a reference to a new user only by a temporary key, and only in a scope.
+    const isUnlinked = ({ lead }) => page.creating.has(lead) && !(page.scope && lead.id)
+    if (!page.models('boards').some(isUnlinked)) world.reload(client)
   },
 }

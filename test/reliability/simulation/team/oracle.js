@@ -72,7 +72,8 @@ export class Oracle {
       const edit = { name, value, isFirm: !this.bases.at(name).has(value) }
       // The edits to a card go with it.
       if (value !== undefined) this.editsOf(name).push(edit)
-      else if (this.editsOf(name).splice(0).length > 0) this.removedEdits.set(name, old)
+      else if (this.editsOf(name).splice(0).length > 0)
+        this.removedEdits.set(name, { value: old, seen: this.rights.seen.get(name) })
       this.grant('typed', name, value)
       return edit
     })
@@ -145,7 +146,8 @@ export class Oracle {
     }
     for (const [name, old, value] of differences(this.view, view)) {
       if (value === undefined && cardOf(name)) continue
-      if (old === undefined && this.removedEdits.get(name) === value) {
+      if (old === undefined && this.removedEdits.get(name)?.value === value) {
+        this.rights.seen.set(name, this.removedEdits.get(name).seen)
         this.grant('typed', name, value)
         continue
       }
