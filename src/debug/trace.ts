@@ -36,7 +36,7 @@ function findCaller(): string {
   const frames = currentFrames()
   // The first frame is in this module, and the fourth in the core.
   const [own = '', , , core] = frames.map((frame) => frame.replace(POSITION, ''))
-  const home = own === core ? own : own.replace(/(?:debug[/\\])?[^/\\]+$/, '')
+  const home = own === core ? own : own.replace(/([/\\])(?:debug[/\\])?[^/\\]+$/, '$1')
   return frames.find((frame) => !frame.startsWith(home)) ?? frames.join('\n')
 }
 
