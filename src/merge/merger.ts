@@ -5,6 +5,7 @@ import { isEditedSince, keysOf, saysSame, type CompareOptions } from './compare.
 import {
   DISPUTED,
   instanceOf,
+  isOmitted,
   isPart,
   isSameInstance,
   orSame,
@@ -164,7 +165,9 @@ export class Merger {
         mine: getOwn(mine, key),
         theirs: getOwn(theirs, key),
       }
-      if (sides.base === sides.theirs) continue
+      // A summary of a row that has changed lists comes without what its old version said.
+      if (sides.base === sides.theirs || (sides.base !== undefined && isOmitted(theirs, key)))
+        continue
       const inner = fieldAt(key)
       const outcome =
         inner && this.options.isTheirs?.(inner)

@@ -61,7 +61,7 @@ function play(board, run, side, max) {
   return board
 }
 
-async function inRepository(Board, start, classes, merging) {
+async function inRepository(Board, start, classes) {
   let record = start
   const store = { ...memoryStore(), load: () => record }
   const boards = repository(Board, store, classes && { scope: createScope(classes) })

@@ -109,6 +109,13 @@ describe('edits follow a card', () => {
   })
 })
 
+test('a card that a summary moves keeps what the summary leaves out', async () => {
+  const record = { ...board('||'), todo: [{ id: 1, text: 'long' }] }
+  const { thing, list } = await load(flat, record, {}, { listsSummaries: true })
+  await list(board('||1'))
+  expect([show(thing), thing.done[0].text]).toEqual(['||1', 'long'])
+})
+
 describe('a list that is full', () => {
   const limited = { ...flat, doing: { type: [Card], max: 1 } }
 
@@ -159,7 +166,7 @@ describe('in columns that are rows themselves', () => {
       columns({ 1: '1', 2: '', 3: '' }),
     )
     move(thing.columns[0].cards, 0, thing.columns[1].cards)
-    for (const _ of [1, 2]) await refresh(columns({ 2: '', 3: '1' }))
+    for (let loads = 0; loads < 2; loads++) await refresh(columns({ 2: '', 3: '1' }))
     expect([showColumns(thing), conflicts()]).toMatchObject([
       '2:1,3:',
       [{ movedTo: ['columns', 1, 'cards'] }],
