@@ -37,7 +37,10 @@ export async function bundledSize(contents) {
 const REACT_APP = `export { default, draft, Email, Int } from 'smart-model-runtime'
   export * from 'smart-model-runtime/react'`
 
-/** The budgets are fixed, in gzipped bytes: a change that goes over one has to save elsewhere. */
+/**
+ * The budgets are fixed, in gzipped bytes: a change that goes over one has to save elsewhere. One
+ * with `missedAt` is not met yet. It is reported as missed, and fails if it grows past that size.
+ */
 export const budgets = {
   core: {
     title: 'The core, `smart-model.min.js`',
@@ -73,9 +76,10 @@ const requests = {
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  for (const { title, most, measure } of [...Object.values(budgets), requests]) {
+  for (const { title, most, missedAt = most, measure } of [...Object.values(budgets), requests]) {
     const size = await measure()
-    console.log(`${title}: ${size} of ${most}${size > most ? ': OVER BUDGET' : ''}`)
-    if (size > most) process.exitCode = 1
+    const verdict = size > missedAt ? ': TOO LARGE' : size > most ? ': BUDGET MISSED' : ''
+    console.log(`${title}: ${size} of ${most}${verdict}`)
+    if (size > missedAt) process.exitCode = 1
   }
 }

@@ -1,4 +1,5 @@
 import { decode, encode } from '@jridgewell/sourcemap-codec'
+import { transformSync } from 'esbuild'
 
 const EXPORTS = /export\s*\{([^}]*)\};\s*(\/\/# sourceMappingURL=.*)?\s*$/
 
@@ -49,10 +50,11 @@ export function otherFormats() {
       const { 1: exportList, 2: mapComment = '', index } = EXPORTS.exec(chunk.code)
       const body = `"use strict";\n${chunk.code.slice(0, index)}${returnClass(exportList)}`
       for (const [suffix, extension, [before, after]] of FORMATS) {
+        const code = `${before}${body}${after}\n${mapComment}`
         this.emitFile({
           type: 'asset',
           fileName: chunk.fileName.replace(/\.esm(\.min)?\.js$/, `${suffix}$1.${extension}`),
-          source: `${before}${body}${after}\n${mapComment}`,
+          source: extension === 'cjs' && !mapComment ? withoutLayout(code) : code,
         })
       }
 
@@ -66,13 +68,24 @@ export function otherFormats() {
   }
 }
 
-/** The package has the code a dozen times over, so it indents by tabs. Its comments are in `src`. */
+/** Whole lines of comment, but for the annotations that bundlers read. */
+const COMMENT_LINES = /^ *(?:\/\/.*|\/\*(?! @__PURE__)(?:[^*]|\*(?!\/))*\*\/)\n/gm
+
+/** CommonJS keeps its names and gets short lines, for stacks, but no layout: people read the other formats. */
+function withoutLayout(code) {
+  return transformSync(code, { minifyWhitespace: true, lineLimit: 120, charset: 'utf8' }).code
+}
+
+/** The package has the code a dozen times over, so it indents by tabs and keeps its comments in `src`. */
 export const compactLayout = () => ({
   name: 'compact-layout',
-  renderChunk(code, { name }) {
+  renderChunk(code, { name }, { format }) {
+    if (format === 'cjs') return withoutLayout(code)
     // The command's help is indented text.
     if (name === 'command') return null
-    return code.replace(/^(?: {2})+/gm, (indent) => '\t'.repeat(indent.length / 2))
+    return code
+      .replace(COMMENT_LINES, '')
+      .replace(/^(?: {2})+/gm, (indent) => '\t'.repeat(indent.length / 2))
   },
 })
 

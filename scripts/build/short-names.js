@@ -22,6 +22,7 @@ const shortNames = ['', ...UPPER].flatMap((first) =>
 const options = {
   mangleProps: RegExp(`^(?:${internalProperties.join('|')})$`),
   mangleCache: Object.fromEntries(internalProperties.map((name, n) => [name, shortNames[n]])),
+  minifySyntax: true,
   charset: 'utf8',
   sourcemap: true,
 }
