@@ -4,7 +4,6 @@
  */
 
 export { createAdmission, REFUSED, SKIP_NOTHING } from './tree/admission.js'
-export { changesIn } from './tree/changes.js'
 export type {
   Admission,
   Entry,
@@ -23,9 +22,7 @@ export {
   attach,
   byOrder,
   invert,
-  isEntry,
   isRange,
-  journal,
   onRollback,
   overwrite,
   record,
@@ -62,7 +59,6 @@ export {
   STORED,
   type Route,
 } from './tree/routes.js'
-export { findBrokenRules } from './tree/settle.js'
 export { collectTouches } from './tree/touch.js'
 export { listen, watch } from './tree/watchers.js'
 export {
@@ -100,7 +96,7 @@ export { isBlank, type Check, type ModelRule } from './schema/settings.js'
 export { failAt, isNullishMember, Mismatch } from './schema/value-type.js'
 
 export { admitRoot } from './model/admit-root.js'
-export { admitProperty, assign, findUndeclared, remove } from './model/assign.js'
+export { admitProperty, assign, findUndeclared } from './model/assign.js'
 export { definitionOf, modelOf, SmartModel } from './model/base.js'
 export { fillAsCopy, fillFromData, initialise, instantiate } from './model/construct.js'
 export { findDefinition, takesUndeclared, type Definition } from './model/definition.js'
@@ -114,10 +110,16 @@ export {
   type HydrateOptions,
 } from './model/hydrate.js'
 export { canMerge, identityOf, keyGivenIn, keyIdOf, keyOf, type KeyId } from './model/identity.js'
-export { converterFor, isWritten, jsonNameOf, modelToJSON, valueToJSON } from './model/json.js'
+export {
+  converterFor,
+  isWritten,
+  jsonNameOf,
+  modelToJSON,
+  valueToJSON,
+  withJSONNumbers,
+} from './model/json.js'
 export { merge, mergeModel } from './model/merge.js'
 export { findModel, ModelNode } from './model/model-node.js'
 export { buildModel, parse, toIssues } from './model/parse.js'
 export { fieldNamed, NOT_GIVEN, openPayload, readField } from './model/payload.js'
 export { clearAt, putAt } from './model/put-at.js'
-export { withJSONNumbers } from './model/json.js'
