@@ -48,13 +48,15 @@ export function otherFormats() {
     generateBundle(_, bundle) {
       const chunk = Object.values(bundle).find(({ type }) => type === 'chunk')
       const { 1: exportList, 2: mapComment = '', index } = EXPORTS.exec(chunk.code)
-      const body = `"use strict";\n${chunk.code.slice(0, index)}${returnClass(exportList)}`
+      // No bundler shakes anything out of these formats.
+      const statements = chunk.code.slice(0, index).replaceAll('/* @__PURE__ */ ', '')
+      const body = `"use strict";\n${statements}${returnClass(exportList)}`
       for (const [suffix, extension, [before, after]] of FORMATS) {
         const code = `${before}${body}${after}\n${mapComment}`
         this.emitFile({
           type: 'asset',
           fileName: chunk.fileName.replace(/\.esm(\.min)?\.js$/, `${suffix}$1.${extension}`),
-          source: extension === 'cjs' && !mapComment ? withoutLayout(code) : code,
+          source: (extension === 'cjs' || suffix) && !mapComment ? withoutLayout(code) : code,
         })
       }
 
@@ -71,7 +73,7 @@ export function otherFormats() {
 /** Whole lines of comment, but for the annotations that bundlers read. */
 const COMMENT_LINES = /^ *(?:\/\/.*|\/\*(?! @__PURE__)(?:[^*]|\*(?!\/))*\*\/)\n/gm
 
-/** CommonJS keeps its names and gets short lines, for stacks, but no layout: people read the other formats. */
+/** CommonJS and UMD keep their names and get short lines, for stacks, but no layout: people read the other formats. */
 function withoutLayout(code) {
   return transformSync(code, { minifyWhitespace: true, lineLimit: 120, charset: 'utf8' }).code
 }

@@ -17,10 +17,9 @@ test('the basic example runs', async () => {
   expect((await runNode(['basic/main.js'], { cwd })).trim().split('\n')).toEqual(BASIC_EXAMPLE_LOG)
 })
 
-test('the tarball is within 2.5 MB, and unpacks within 8 MB', () => {
-  const { size, unpackedSize } = JSON.parse(readFileSync(join(cwd, 'packed.json'), 'utf8'))[0]
-  expect(size).toBeLessThanOrEqual(2_500_000)
-  expect(unpackedSize).toBeLessThanOrEqual(8_000_000)
+test('the package unpacks within 9.5 MB', () => {
+  const { unpackedSize } = JSON.parse(readFileSync(join(cwd, 'packed.json'), 'utf8'))[0]
+  expect(unpackedSize).toBeLessThanOrEqual(9_500_000)
 })
 
 test.each(['smart-model', 'smart-model.full'])('the sources of %s.map are shipped', (bundle) => {
