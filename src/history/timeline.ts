@@ -55,14 +55,21 @@ export class Timeline {
     const [own, earlier] = [step[at]!, step[at - 1] ?? steps[index - 1]?.at(-1)]
     const describer = (): Describer => new Describer(this.traces, true)
     if ('changes' in own) {
-      const reversal = new Reversal(this.traces, own, earlier && 'changes' in earlier ? earlier : undefined)
+      const reversal = new Reversal(
+        this.traces,
+        own,
+        earlier && 'changes' in earlier ? earlier : undefined,
+      )
       return reversal.hasEffect ? () => replay(reversal.writes(), describer()) : undefined
     }
     const write = this.traces.isInModel(own.node) ? own.toTheirs() : undefined
-    return write && (() => {
-      const entries = this.entriesOf(write)
-      return [describer().commit(entries), entries]
-    })
+    return (
+      write &&
+      (() => {
+        const entries = this.entriesOf(write)
+        return [describer().commit(entries), entries]
+      })
+    )
   }
 
   private entriesOf(write: () => void): Entry[] {

@@ -17,8 +17,10 @@ test('the basic example runs', async () => {
   expect((await runNode(['basic/main.js'], { cwd })).trim().split('\n')).toEqual(BASIC_EXAMPLE_LOG)
 })
 
-test('the package unpacks within 9.5 MB', () => {
-  const { unpackedSize } = JSON.parse(readFileSync(join(cwd, 'packed.json'), 'utf8'))[0]
+test('the package unpacks within 9.5 MB, and the tarball does not grow', () => {
+  const { size, unpackedSize } = JSON.parse(readFileSync(join(cwd, 'packed.json'), 'utf8'))[0]
+  // The tarball's budget of 2.5 MB is missed, because the bundles' are.
+  expect(size).toBeLessThanOrEqual(3_150_000)
   expect(unpackedSize).toBeLessThanOrEqual(9_500_000)
 })
 
