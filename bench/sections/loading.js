@@ -17,10 +17,10 @@ const refetch = (hasScope) =>
   })
 
 export default {
-  order: 15,
+  order: 5,
   title: 'Loading from a server',
   intro:
-    'A response has 1,000 of those tickets as text, and each embeds four of 50 users. The times are for one ticket, and include reading the response and parsing its JSON. The repository has a `restStore`.',
+    'A response has 1,000 of the next table’s tickets as text, and each embeds four of 50 users. The times are for one ticket, and include reading the response and parsing its JSON. The repository has a `restStore`.',
   async setUp() {
     const { setUp } = await import('../workloads/board/works.js')
     await Promise.all(['smart-model', 'zod'].map(setUp))
