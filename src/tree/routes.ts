@@ -1,4 +1,4 @@
-/** One way in which values reach a model, as the steps that it runs. docs/architecture.md has the table. */
+/** One way in which values reach a model, as the steps that it runs. */
 export interface Route {
   /** Keys are JSON names, and `json.read` converters apply. */
   readonly isJSON: boolean
