@@ -4,7 +4,7 @@ import { standFor, type Part } from '../merge/copies.js'
 import { merge } from '../merge/merge.js'
 import { getOwn } from '../utils/values.js'
 import { isEdited } from './edits.js'
-import { setEntitiesApart } from './entities.js'
+import { entitiesIn, setEntitiesApart } from './entities.js'
 import { mergeInto, type MergeIntoOptions } from './merge-into.js'
 import type { Registry } from './registry.js'
 import type { StoredState } from './stored-state.js'
@@ -27,11 +27,14 @@ export function reconcile(registry: Registry, unmerged: Unmerged, options: Merge
   })
 }
 
-/** Whether an edit of mine, in a model or in one that holds it, may be what a change of theirs clashes with. */
+/** Whether a change of theirs may clash with my edit of the model, of a holder, or of an entity that they have put in. */
 export function isNearEdit(registry: Registry, node: ModelNode): boolean {
   return [...depthsAbove(node).keys()].some((holder) => {
     const state = holder instanceof ModelNode && registry.stateOf(holder)
-    return state && (state.presence === 'new' || isEdited(registry, state.node))
+    if (!state) return false
+    const inRecord = entitiesIn(registry, state.node, state.stored).map(([entity]) => entity)
+    const models = [state.node, ...inRecord]
+    return state.presence === 'new' || models.some((model) => isEdited(registry, model))
   })
 }
 

@@ -229,6 +229,22 @@ describe('a rule that spans an order and its keyed lines', () => {
     expect([first.lines[0].amount, orders.conflicts(first)]).toEqual([14, []])
   })
 
+  test.each(ways)(
+    'lists a conflict where a line that I edited is put back: %s',
+    async (_, bring) => {
+      const app = await openOrders()
+      const { server, orders, first } = app
+      first.$patch(order(1, 60, 10, 45))
+      SmartModel.batch(() => (first.lines.pop(), (first.total = 10)))
+      await orders.save(first)
+      server.change(1, order(1, 20, 10, 5))
+      await bring(app)
+      expect(orders.conflicts(first).map(({ path }) => path)).toEqual([['total'], ['lines']])
+      orders.revert(first)
+      expect(first.toJSON()).toEqual(order(1, 20, 10, 5))
+    },
+  )
+
   test('refuses a record that breaks it by itself, and no other', async () => {
     const { scope, server, orders, first, second } = await openOrders()
     server.change(1, order(1, 20, 40, 5))

@@ -26,8 +26,7 @@ test.fails('a reload keeps one instance of a keyless user that a board refers to
   await world.finish()
 })
 
-// A known fault: the card still has its edit, with which the record breaks the rule, and `list` rejects.
-test.fails('a card that was edited and removed can be put back by somebody else', () =>
+test('a card that was edited and removed can be put back by somebody else', () =>
   play({
     clients: 2,
     scoped: 'cards too',
@@ -36,8 +35,7 @@ test.fails('a card that was edited and removed can be put back by somebody else'
       { who: 1, what: 'estimate a card', a: 5, b: 2 },
       { what: 'remove a card', b: 3 },
     ],
-  }),
-)
+  }))
 
 /** A repository in which some members are replaced. */
 const replacing = (change) => ({
