@@ -71,6 +71,13 @@ export class Checkpoint {
     this.key = identityOf(this.state.drafted.model)
   }
 
+  /** The models in which the commit has changed something. */
+  written(): ModelNode[] {
+    return [...this.before].flatMap(([node, before]) =>
+      node instanceof ModelNode && !isEqual(before, this.after.get(node)) ? node : [],
+    )
+  }
+
   forgetEdits(): void {
     this.typed = undefined
   }

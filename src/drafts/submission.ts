@@ -75,8 +75,12 @@ export class Submission {
     const { checkpoint, state } = this
     checkpoint?.restore()
     if (!checkpoint || !state.drafted.model) return
-    for (const holder of depthsAbove(state.drafted.model).keys())
-      if (holder instanceof ModelNode) holder.extras?.stored?.registry.yieldUnedited(holder)
+    // The record that was saved may hold the drafted model, or be one of those in it.
+    for (const node of new Set([
+      ...depthsAbove(state.drafted.model).keys(),
+      ...checkpoint.written(),
+    ]))
+      if (node instanceof ModelNode) node.extras?.stored?.registry.yieldUnedited(node)
   }
 
   private async checkAndWrite(): Outcome {
