@@ -14,6 +14,7 @@ export default defineConfig({
     testNamePattern: /^(?!every link leads somewhere)/,
     // Node loads the build much faster than Vite does. Only Vite gives runes Svelte's browser build.
     server: { deps: { external: [/\/build\/esm\/(?!runes\.js)/] } },
+    maxWorkers: '100%',
     testTimeout: 300_000,
     hookTimeout: 300_000,
   },
