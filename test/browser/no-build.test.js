@@ -26,6 +26,14 @@ describe.each(BROWSERS)('%s', (browser) => {
     expect(requests.filter((url) => /drafts|forms|storage|scope|export/.test(url))).toEqual([])
   })
 
+  test("the README's script tag runs", async () => {
+    const script = readFileSync('build/smart-model.full.min.js')
+    const page = await visit(codeUnder('README.md', 'SmartModel'), {
+      '/smart-model.full.min.js': script,
+    })
+    expect(await page.title()).toBe('ada@example.com')
+  })
+
   const counting = (core) => `${IMPORT_MAP}<script type="module">
     import SmartModel from '/smart-model/${core}'
     import { effect } from '/smart-model/cdn/signals.js'
