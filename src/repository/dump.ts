@@ -1,5 +1,5 @@
 import { misuse } from '../errors/error.js'
-import { rehearse, transact, valueToJSON, type ModelNode } from '../internal.js'
+import { rehearse, setUntilRollback, transact, valueToJSON, type ModelNode } from '../internal.js'
 import { saysSame } from '../merge/compare.js'
 import { setClass, standFor, type Part } from '../merge/copies.js'
 import { alignParts } from '../records/align.js'
@@ -10,25 +10,28 @@ import { addOverwritten } from '../records/open-conflicts.js'
 import { DUMPED } from '../records/order.js'
 import { withConfirmed } from '../records/reconcile.js'
 import { changedFields, stampAt, type StoredState } from '../records/stored-state.js'
+import { linkEmbedded } from '../scope/nearby-targets.js'
 import type { StoreRecord } from '../stores/store.js'
 import { Versions, type Refuse, type VersionOptions } from '../stores/versions.js'
 import { hasDigits } from '../utils/digits.js'
 import { parseJSON, stringifyJSON } from '../utils/json-text.js'
 import { isArray, isPlainObject, mapValues, type Data } from '../utils/values.js'
 import type { Arrivals } from './arrivals.js'
+import { NewModels } from './new-models.js'
 import type { Dump } from './options.js'
 import type { Records } from './records.js'
 
 /** The version of a dump's layout. What any release wrote must stay readable. */
 const FORMAT = 1
 
-type Entry = { [Name in keyof Dump['entries'][number]]?: StoreRecord }
+type Entry = { [Name in Exclude<keyof Dump['entries'][number], 'tag'>]?: StoreRecord }
 
 type Copies = Map<ModelNode, Part>
 
 /** Writes the live models of a repository as JSON, and brings them back. */
 export class Dumps {
   private readonly versions: Versions
+  private readonly newModels: NewModels
 
   /** `unsaved` has the new models whose save is out or has failed. */
   constructor(
@@ -38,6 +41,7 @@ export class Dumps {
     options: VersionOptions,
   ) {
     this.versions = new Versions(FORMAT, options)
+    this.newModels = new NewModels(records.ledger)
   }
 
   dump(): Dump {
@@ -50,7 +54,10 @@ export class Dumps {
     const nodes = new Set([...stored.filter((node) => records.isStored(node)), ...this.unsaved])
     const entries = [...nodes]
       .filter(({ proxy }) => proxy instanceof definition.Class)
-      .map((node) => mapValues({ ...this.entryFor(node) }, (record) => this.toJSON(record)))
+      .map((node) => ({
+        ...mapValues({ ...this.entryFor(node) }, (record) => this.toJSON(record)),
+        ...(!records.isStored(node) && { tag: this.newModels.tag(node) }),
+      }))
     return { ...this.versions.stamp, model: definition.name, entries }
   }
 
@@ -58,12 +65,12 @@ export class Dumps {
     const entries = this.open(dump)
     const failed: ModelNode[] = []
     const restoreAll = (): object[] =>
-      entries.flatMap((entry) => {
-        const node = this.restoreEntry(entry)
+      entries.flatMap(([entry, tag]) => {
+        const node = this.restoreEntry(entry, tag)
         if (node && !this.records.isStored(node)) failed.push(node)
         return node ? [node.proxy] : []
       })
-    const models = transact(restoreAll, 'store')
+    const models = transact(() => this.newModels.whileRestoring(restoreAll), 'store')
     for (const node of failed) this.unsaved.add(node)
     return models
   }
@@ -73,14 +80,16 @@ export class Dumps {
     const { ledger } = records
     const state = ledger.peek(node)
     const write = (choose?: (state: StoredState) => Part): StoreRecord =>
-      records.writeAs(node, choose, { isForDump: true })
+      records.writeAs(node, choose, { isForDump: true, embed: this.newModels.embed })
     if (!records.isStored(node)) {
       const base = write((own) => (own.node === node ? ledger.copy(node) : own.base))
       return { beforeEdits: base, afterEdits: write() }
     }
     // The entities inside may have heard news since the record came.
     const hasEntities = entitiesIn(ledger, node, state.stored).length > 0
-    const stored = (!hasEntities && records.receiptIn(state)?.record) || write((own) => own.stored)
+    const stored =
+      (!hasEntities && records.receiptIn(state)?.record) ||
+      records.writeAs(node, (own) => own.stored, { isForDump: true })
     if (!isDirty(ledger, node)) return { inStore: stored }
     const entry = { inStore: stored, beforeEdits: write((own) => own.base), afterEdits: write() }
     const isOut = state.sending ?? records.unconfirmedPlaces(node).length > 0
@@ -99,7 +108,7 @@ export class Dumps {
     return hasDigits(data) ? text : data
   }
 
-  private open(given: unknown): Entry[] {
+  private open(given: unknown): [Entry, tag: string][] {
     const { records, versions } = this
     const refuse: Refuse = (code, problem, cause) =>
       records.refusal(code, `cannot restore this dump: ${problem}`, cause)
@@ -119,38 +128,50 @@ export class Dumps {
     if (!isArray(dump.entries)) throw refuse('corrupt', 'it is corrupt')
     if (dump.model !== name) throw misuse(`cannot restore a dump of ${String(dump.model)}`, name)
     return dump.entries.map((item) => {
-      const entry: Entry = mapValues(parse(item), (record) =>
+      const { tag, ...parts } = parse(item)
+      const entry: Entry = mapValues(parts, (record) =>
         versions.migrate(parse(record), version, refuse),
       )
       const isWhole = entry.afterEdits ? entry.beforeEdits : entry.inStore && !entry.beforeEdits
       if (!isWhole) throw refuse('corrupt', 'it is corrupt')
-      return entry
+      return [entry, typeof tag === 'string' ? tag : '']
     })
   }
 
-  private restoreEntry(entry: Entry): ModelNode | undefined {
+  private restoreEntry(entry: Entry, tag: string): ModelNode | undefined {
     const { inStore: stored, beforeEdits: base, afterEdits: edited, unanswered: sent } = entry
     const { records, arrivals } = this
-    const node = arrivals.deliver({ askedAt: DUMPED, isFromText: true }, () =>
-      stored ? arrivals.take({ record: stored }) : this.restoreNew(base ?? {}),
+    const [node, embedded] = arrivals.deliver({ askedAt: DUMPED, isFromText: true }, () =>
+      stored ? [arrivals.take({ record: stored })] : this.restoreNew(base ?? {}, tag),
     )
     if (!node || !base || !edited) return node
     const before = this.read(node, base, base)
+    // A holder's dump has less of a model than its own, and may be older.
+    if (embedded) before.set(node, embedded)
     // Where its record has been created since, all that a new model has is an addition to nothing.
-    if (!stored && records.isStored(node)) before.set(node, setClass({}, node.definition))
+    else if (!stored && records.isStored(node)) before.set(node, setClass({}, node.definition))
     this.restoreEdits(before, this.read(node, edited, base), sent && this.read(node, sent, base))
+    if (embedded) linkEmbedded(node)
     return node
   }
 
-  private restoreNew(record: StoreRecord): ModelNode {
+  /** Also gives the values that the model was made with, if another dump has brought it. */
+  private restoreNew(record: StoreRecord, tag: string): [ModelNode, (Part | undefined)?] {
     const { records } = this
-    const live = records.find(records.idOf(record))
-    if (live) return live
-    const node = records.decode(record)
-    records.ledger.dispatch(node, { type: 'entered', stored: records.ledger.copy(node) })
-    records.ledger.dispatch(node, { type: 'outcomeTold', hasFailed: true })
-    records.home.join(node)
-    return node
+    const { ledger, definition } = records
+    const make = (): ModelNode => records.find(records.idOf(record)) ?? records.decode(record)
+    const tagged = tag ? this.newModels.find(tag, make) : undefined
+    const node = tagged?.node ?? make()
+    const embedded = tagged?.embedded ?? this.newModels.renew(node)
+    if (!(node.proxy instanceof definition.Class))
+      throw misuse(`restore this dump before those that refer to ${node.name}`, definition.name)
+    if (tagged) setUntilRollback(tagged, { embedded: undefined })
+    if (!ledger.stateOf(node) || (embedded && !records.isStored(node))) {
+      ledger.dispatch(node, { type: 'entered', stored: embedded ?? ledger.copy(node) })
+      ledger.dispatch(node, { type: 'outcomeTold', hasFailed: true })
+      records.home.join(node)
+    }
+    return [node, embedded]
   }
 
   /** What a record says of a model and of each entity in it. What `base` has and it lacks was cleared. */

@@ -47,5 +47,7 @@ export interface Dump {
     readonly afterEdits?: unknown
     /** What a write whose outcome is unknown has sent. */
     readonly unanswered?: unknown
+    /** What references know a new model by, in this dump and in those of other repositories. */
+    readonly tag?: string
   }[]
 }

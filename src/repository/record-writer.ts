@@ -6,6 +6,7 @@ import {
   isEqual,
   isMissing,
   peek,
+  peekInside,
   Reference,
   valueToJSON,
   type Field,
@@ -33,8 +34,10 @@ export interface WriterOptions {
   entities?: ReadonlyMap<ModelNode, Part>
   /** Whether nested objects get back the keys that the store has and their models have dropped. */
   keepsDropped?: boolean
-  /** A dump also has the fields that only the store gives, and embeds a reference's target that has no key. */
+  /** A dump also has the fields that only the store gives. */
   isForDump?: boolean
+  /** What to write in place of a value that the model stores, if anything. */
+  embed?: ((value: unknown) => Data | undefined) | undefined
 }
 
 /** A value of a model, beside what the store has in its place. */
@@ -90,10 +93,11 @@ export class RecordWriter {
     const { value, stored, field, path } = spot
     const { isConverted } = shapeOf(field)
     const isWhole = isConverted || !(isPart(value) || findModel(value))
+    const embedded = this.options.embed?.(path.reduce<unknown>(peekInside, this.node.proxy))
+    if (embedded) return embedded
     let sent = written
 
     if (this.takesSpelling(written, spot)) sent = detach(spot.spelling)
-    else if (value instanceof Reference && this.options.isForDump) return toJSONData(value.model)
     else if (!isWhole) return this.inside(written, spot)
     else if (value === undefined && stored !== undefined && this.clears(spot)) sent ??= null
     else if (this.options.isForSaving) this.check(written, spot)

@@ -1,5 +1,6 @@
 import {
   enqueue,
+  forEachChild,
   keyIdOf,
   nodeOf,
   peek,
@@ -7,9 +8,11 @@ import {
   STORED,
   type Admission,
   type Definition,
+  type ModelNode,
   type TreeNode,
 } from '../internal.js'
-import { addToGroup } from '../utils/values.js'
+import { addToGroup, type Data } from '../utils/values.js'
+import { forEachPointer, repoint } from './holders.js'
 import { Pointer } from './pointer.js'
 
 /* With no scope to ask, a key can still find its target close by. */
@@ -21,9 +24,24 @@ const neighbours = new WeakMap<Admission, ByKey>()
 /** The targets that a store's records have embedded in this transaction. A merge hands on only their keys. */
 const embedded: ByKey = new Map()
 
+/** Set while a dump is restored, since another dump may have brought an embedded target already. */
+export const restoring: {
+  findTarget?:
+    ((data: Data, make: (data: Data) => ModelNode | undefined) => ModelNode | undefined) | undefined
+} = {}
+
 export function noteEmbedded(pointer: Pointer): void {
   if (embedded.size === 0) enqueue(() => embedded.clear())
   addToGroup(embedded, pointer.id, pointer)
+}
+
+/** Gives the bare keys in a model the targets that have been embedded since. */
+export function linkEmbedded(node: TreeNode): void {
+  forEachPointer(node, ({ model, id, definition: { Class } }, key) => {
+    const found = !model && embedded.get(id)?.find((other) => other.model instanceof Class)
+    if (found) repoint(node, key, found)
+  })
+  forEachChild(node, linkEmbedded)
 }
 
 /** A resolved pointer for the key in the data that is being replaced, or in the record that replaces it. */

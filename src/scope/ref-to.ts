@@ -27,7 +27,7 @@ import { Pointer, UnionPointer } from './pointer.js'
 import { plugIn } from './plug-in.js'
 import { pointerFor } from './shared-ledger.js'
 import { homeOf, membershipOf } from './membership.js'
-import { findNearby, noteEmbedded } from './nearby-targets.js'
+import { findNearby, noteEmbedded, restoring } from './nearby-targets.js'
 
 /**
  * Points at a keyed model without owning it. It takes an instance, a key or an embedded object,
@@ -151,9 +151,9 @@ function inEveryMember(key: unknown, union: readonly Field[], admission: Admissi
 
 function admitEmbedded(data: Data, definition: Definition, admission: Admission): Admitted {
   const intake = intakeOf(admission)
-  const node = findModel(
-    intake ? intake.makeTarget(definition, data) : instantiate(definition, data, admission),
-  )
+  const make = (own: Data): ModelNode | undefined =>
+    findModel(intake ? intake.makeTarget(definition, own) : instantiate(definition, own, admission))
+  const node = restoring.findTarget ? restoring.findTarget(data, make) : make(data)
   if (!node) return REFUSED
   node.key ??= ''
   // An entity that is still being made has no place in the scope yet, but its key has.
@@ -169,7 +169,8 @@ function admitInstance(node: ModelNode, admission: Admission): Pointer {
     // That the old value has the same key is no reason to keep it in the place of this instance.
     if (intake ?? pointer !== findNearby(admission, node.definition, pointer.key))
       admission.adoptions++
-    if (admission.route === RECORD || admission.route === RECORD.asWritten) noteEmbedded(pointer)
+    const isRecord = admission.route === RECORD || admission.route === RECORD.asWritten
+    if (isRecord || restoring.findTarget) noteEmbedded(pointer)
   }
   return intake ? resolve(intake.ledger, pointer) : pointer
 }

@@ -71,7 +71,7 @@ export function clockNumbers(): () => number {
 }
 
 /** `crypto.randomUUID` is only there on pages served over HTTPS. */
-function randomUUID(): string {
+export function randomUUID(): string {
   const digits = [...crypto.getRandomValues(new Uint8Array(32))]
   return 'xxxxxxxx-xxxx-4xxx-axxx-xxxxxxxxxxxx'.replace(/x/g, () =>
     ((digits.pop() ?? 0) % 16).toString(16),

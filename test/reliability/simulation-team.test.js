@@ -18,8 +18,7 @@ test.each([
   fc.assert(fc.asyncProperty(scenarios(topic), play), fuzzOptions(8)),
 )
 
-// The scenarios above leave this case out. It is a known fault: the reference comes back with a copy.
-test.fails('a reload keeps one instance of a keyless user that a board refers to', async () => {
+test('a reload keeps one instance of a keyless user that a board refers to', async () => {
   const world = await World.open({ clients: 1, scoped: 'records' })
   await world.step({ what: 'create a user', b: 1 })
   world.reload(world.clients[0])

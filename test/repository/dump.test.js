@@ -212,3 +212,140 @@ test('a reference to a model that has no key yet takes that model along', async 
   expect([restored.lead.name, next.status(restored)]).toEqual([job.lead.name, 'dirty'])
   await expect(next.save(restored)).rejects.toMatchObject({ code: 'key', path: ['lead'] })
 })
+
+describe.each([
+  ['no key', undefined, true],
+  ['no key', undefined, false],
+  ['a temporary key', -1, true],
+  ['a temporary key', -1, false],
+])('a reference to a new model with %s (%s, scope: %s)', (_, key, hasScope) => {
+  const Person = SmartModel.create('Person', {
+    id,
+    name: String,
+    seenAt: readOnly,
+    boss: refTo(() => Person),
+  })
+  const Job = SmartModel.create('Job', { id, lead: refTo(Person), crew: [refTo(Person)] })
+
+  async function open() {
+    const servers = { people: createServer(), jobs: createServer({ id: 1 }) }
+    const openPage = () => {
+      const scope = hasScope ? createScope([Person, Job]) : undefined
+      const people = repository(Person, servers.people, { scope })
+      return { people, jobs: repository(Job, servers.jobs, { scope }) }
+    }
+    const page = openPage()
+    const person = new Person({ id: key, name: 'Cy', seenAt: new Date(0) })
+    const job = (await page.jobs.load(1)).$patch({ lead: person, crew: [person] })
+    const failToSave = (model) => (servers.people.refuse(), page.people.save(model).catch(() => {}))
+    await failToSave(person)
+    return { servers, openPage, page, person, job, failToSave }
+  }
+  const dumpOf = (page) => ({
+    people: JSON.stringify(page.people.dump()),
+    jobs: JSON.stringify(page.jobs.dump()),
+  })
+  const restore = (page, dumps, order) =>
+    Object.fromEntries(order.map((name) => [name, page[name].restore(dumps[name])]))
+
+  describe.each([[['people', 'jobs']], [['jobs', 'people']]])('restored as %s', (order) => {
+    test('leads to the one instance, reload after reload', async () => {
+      const app = await open()
+      let { page } = app
+      let models
+      for (const next of [app.openPage(), app.openPage()]) {
+        const earlier = models?.people[0] ?? app.person
+        models = restore(next, dumpOf(page), order)
+        expect(models.people[0]).not.toBe(earlier)
+        page = next
+      }
+      const [[person], [job]] = [models.people, models.jobs]
+      expect([job.lead === person, job.crew[0] === person]).toEqual([true, true])
+      expect([person.seenAt, page.people.status(person)]).toEqual([new Date(0), 'failed'])
+      await page.people.save(person)
+      await page.people.save(job.lead)
+      await page.jobs.save(job)
+      expect([...app.servers.people.records.values()]).toEqual([{ id: 100, name: 'Cy' }])
+      expect(app.servers.jobs.records.get(1)).toEqual({ id: 1, lead: 100, crew: [100] })
+    })
+
+    test('is followed by a holder that is new too', async () => {
+      const { page, person, openPage } = await open()
+      const lead = new Person({ id: key && key - 1, name: 'Di' })
+      const signal = AbortSignal.abort()
+      await page.people.save(lead, { signal }).catch(() => {})
+      await page.jobs.save(new Job({ lead }), { signal }).catch(() => {})
+      const next = openPage()
+      const { people, jobs } = restore(next, dumpOf(page), order)
+      expect(people.map(({ name }) => name)).toEqual([person.name, 'Di'])
+      await next.people.save(people[1])
+      expect((await next.jobs.save(jobs[1])).toJSON()).toEqual({ id: 101, lead: 100 })
+    })
+
+    test('has the values of its own dump', async () => {
+      const { page, person, openPage } = await open()
+      const { jobs } = dumpOf(page)
+      person.name = 'Later'
+      expect(restore(openPage(), { ...dumpOf(page), jobs }, order).jobs[0].lead.name).toBe('Later')
+    })
+
+    test.each(['itself', 'another'])('may lead on to %s and back', async (whom) => {
+      const { page, person, openPage, failToSave } = await open()
+      person.boss = whom === 'itself' ? person : new Person({ name: 'Di', boss: person })
+      await failToSave(person.boss)
+      const { people, jobs } = restore(openPage(), dumpOf(page), order)
+      expect(people[0].boss).toBe(people.at(-1))
+      expect(people[0].boss.boss).toBe(jobs[0].lead)
+    })
+  })
+
+  test('is not made again by a second restore', async () => {
+    const { page, openPage } = await open()
+    const [next, { people }] = [openPage(), dumpOf(page)]
+    const [person] = next.people.restore(people)
+    expect(next.people.restore(people)[0]).toBe(person)
+  })
+})
+
+test('a new model of a subclass has to be restored before a reference to it', async () => {
+  class Admin extends User {}
+  const Job = SmartModel.create('Job', { id, lead: refTo(User) })
+  const server = createServer({ id: 1 })
+  const open = () => [repository(Job, server), repository(Admin, server)]
+  const [jobs, admins] = open()
+  const job = (await jobs.load(1)).$patch({ lead: new Admin({ name: 'Cy' }) })
+  await server.hold(() => admins.save(job.lead))
+  const dumps = [jobs.dump(), admins.dump()]
+  expect(codeOf(() => open().map((one, at) => one.restore(dumps[at])))).toBe('usage')
+  const [nextJobs, nextAdmins] = open()
+  const [admin] = nextAdmins.restore(dumps[1])
+  expect(nextJobs.restore(dumps[0])[0].lead).toBe(admin)
+})
+
+test("a new entity is still new, though its owner's dump comes first", async () => {
+  const server = createServer({ id: 1 })
+  const open = (scope = createScope([Task, User])) =>
+    [Task, User].map((Model) => repository(Model, server, { scope }))
+  const [[tasks, users], [nextTasks, nextUsers]] = [open(), open()]
+  const task = (await tasks.load(1)).$patch({ author: new User({ id: -1, name: 'Cy' }) })
+  server.refuse()
+  await users.save(task.author).catch(() => {})
+  const [restored] = nextTasks.restore(tasks.dump())
+  const [user] = nextUsers.restore(users.dump())
+  expect([restored.author === user, nextUsers.status(user)]).toEqual([true, 'failed'])
+  expect((await nextUsers.save(user)).id).toBe(101)
+})
+
+test('a row follows the temporary key of a new model, and has no form for none', async () => {
+  const Job = SmartModel.create('Job', { id, lead: refTo(User) })
+  const server = createServer({ id: 1 })
+  const open = () => [repository(Job, { ...server, format: 'row' }), repository(User, server)]
+  const [[jobs, users], [nextJobs, nextUsers]] = [open(), open()]
+  const job = (await jobs.load(1)).$patch({ lead: new User({ id: -1 }) })
+  server.refuse()
+  await users.save(job.lead).catch(() => {})
+  const [user] = nextUsers.restore(users.dump())
+  expect(nextJobs.restore(jobs.dump())[0].lead).toBe(user)
+  job.lead = new User()
+  expect(codeOf(jobs.dump)).toBe('key')
+})

@@ -89,10 +89,5 @@ export const actions = {
   deliver: (world, { b }) => world.advance(b),
   'lose an answer': (world, { b }) => world.advance(b, true),
   'hear a push': (world, { client, a, b }) => world.push(client, a, b),
-  reload(world, { client }) {
-    const { page } = client
-    // A dump can link a reference to a new user only by a temporary key, and only in a scope.
-    const isUnlinked = ({ lead }) => page.creating.has(lead) && !(page.scope && lead.id)
-    if (!page.models('boards').some(isUnlinked)) world.reload(client)
-  },
+  reload: (world, { client }) => world.reload(client),
 }
