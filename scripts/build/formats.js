@@ -1,5 +1,5 @@
 import { decode, encode } from '@jridgewell/sourcemap-codec'
-import { transformSync } from 'esbuild'
+import { minify_sync } from 'terser'
 
 const EXPORTS = /export\s*\{([^}]*)\};\s*(\/\/# sourceMappingURL=.*)?\s*$/
 
@@ -75,7 +75,7 @@ const COMMENT_LINES = /^ *(?:\/\/.*|\/\*(?! @__PURE__)(?:[^*]|\*(?!\/))*\*\/)\n/
 
 /** CommonJS and UMD keep their names and get short lines, for stacks, but no layout: people read the other formats. */
 function withoutLayout(code) {
-  return transformSync(code, { minifyWhitespace: true, lineLimit: 120, charset: 'utf8' }).code
+  return minify_sync(code, { compress: false, mangle: false, format: { max_line_len: 120 } }).code
 }
 
 /** The package has the code a dozen times over, so it indents by tabs and keeps its comments in `src`. */

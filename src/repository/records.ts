@@ -33,7 +33,7 @@ import { Digits } from '../utils/digits.js'
 import { getOwn, isNullish, setOwn, type Data } from '../utils/values.js'
 import { RecordWriter, type WriterOptions } from './record-writer.js'
 
-const FROM_TEXT: Policy = { ...SKIP_NOTHING, isFromText: true }
+const FROM_TEXT: Policy = /* @__PURE__ */ Object.assign({ isFromText: true }, SKIP_NOTHING)
 
 /** Where a repository's models live: in a scope, or in a ledger of its own. */
 export interface Home {

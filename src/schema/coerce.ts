@@ -17,7 +17,8 @@ export function fromText(read: (text: string) => unknown): (value: unknown) => u
 
 /** Typed text with the digits, signs and points of other input methods as ASCII. */
 export function toASCIINumeral(text: string): string {
-  if (DECIMAL.test(text)) return text
+  // Nobody types so many, and replacing each of millions would fill the heap.
+  if (text.length > MAX_DIGITS || DECIMAL.test(text)) return text
   return text
     .replace(/\p{Bidi_Control}/gu, '')
     .replace(/[\p{Dash}\u30fc\uff70]/gu, '-') // A Japanese keyboard's minus key gives a long vowel mark.

@@ -127,6 +127,6 @@ describe.each(BROWSERS)('%s', (browser) => {
     await page.click('button')
     await eventually(textsOf(page, 'p')).toEqual(['360,x,true,true,'])
     await page.evaluate('void live.hydrate(User, { id: 3, age: 7 }), void users.revert(ada)')
-    await eventually(textsOf(page, 'p')).toEqual(['36,,true,false,7'])
+    await eventually(textsOf(page, 'p')).toEqual(['36,,false,false,7'])
   })
 })

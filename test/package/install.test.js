@@ -40,12 +40,12 @@ test.each(['esm.min.js', 'min.cjs', 'full.umd.min.cjs'])(
   'a stack from smart-model.%s leads to the line in the shipped source',
   async (bundle) => {
     const program = `import SmartModel from 'smart-model-runtime/build/smart-model.${bundle}'
-      try { SmartModel.batch(1) } catch (error) { console.log(error.stack) }`
+      SmartModel.batch(() => console.log(new Error().stack))`
     const stack = await runNode(['--enable-source-maps', write('stack.js', program)], { cwd })
     const lines = [...stack.matchAll(/(\/[^\s(]+\/src\/\S+\.ts):(\d+)/g)].map(
       ([, file, line]) => readFileSync(file, 'utf8').split('\n')[line - 1],
     )
-    expect(lines).toContainEqual(expect.stringContaining('throw '))
+    expect(lines).toContainEqual(expect.stringContaining('work()'))
   },
 )
 
