@@ -75,7 +75,11 @@ const COMMENT_LINES = /^ *(?:\/\/.*|\/\*(?! @__PURE__)(?:[^*]|\*(?!\/))*\*\/)\n/
 
 /** CommonJS and UMD keep their names and get short lines, for stacks, but no layout: people read the other formats. */
 function withoutLayout(code) {
-  return minify_sync(code, { compress: false, mangle: false, format: { max_line_len: 120 } }).code
+  return minify_sync(code, {
+    compress: false,
+    mangle: false,
+    format: { ecma: 2022, max_line_len: 120 },
+  }).code
 }
 
 /** The package has the code a dozen times over, so it indents by tabs and keeps its comments in `src`. */
