@@ -1,4 +1,4 @@
-import { SmartModel, type ModelNode } from '../internal.js'
+import { nodeOf, peek, SmartModel, type ModelNode, type TreeNode } from '../internal.js'
 import { standFor, type Part } from '../merge/copies.js'
 import { merge } from '../merge/merge.js'
 import { copyEntities } from '../records/entities.js'
@@ -15,7 +15,8 @@ export interface Update {
   readonly number: number
   readonly before: Copies
   readonly after: Copies
-  readonly patch: Data | undefined
+  /** What it means each model to have, whether or not that was a change. */
+  readonly patches: ReadonlyMap<TreeNode, object>
 }
 
 /** The updates of one model that have not ended, oldest first. */
@@ -44,8 +45,11 @@ export class Updates {
       if (node.version === version) throw error
       failure = { error }
     }
-    const patch = isPlainObject(change) ? change : undefined
-    const update = { number: ++this.count, before, after: this.copy(), patch }
+    const after = this.copy()
+    // A function that has changed nothing may have repeated any earlier update.
+    const isRepeat = typeof change === 'function' && node.version === version
+    const patches = isRepeat ? new Map(after) : new Map(patchesIn(node, change))
+    const update = { number: ++this.count, before, after, patches }
     this.open.add(update)
     return { update, failure }
   }
@@ -67,7 +71,7 @@ export class Updates {
     if (isSaved) return
     const later = this.after(update.number)
     const inverse = inverseOf(update)
-    const own = inverse.map((change) => this.sparing(later, change))
+    const own = inverse.map((change) => sparing(later, change))
     mergeInto(this.registry, own)
     yieldUnedited(this.registry, this.node)
     // If one of these fails too, it must not bring this change back.
@@ -75,16 +79,6 @@ export class Updates {
       mergeCopies(before, inverse)
       mergeCopies(after, own)
     }
-  }
-
-  /** A later patch that sets a field to the same value has changed nothing, and still means to. */
-  private sparing(later: Update[], change: Change): Change {
-    if (change.node !== this.node) return change
-    const [after, before] = [change.base as Data, change.theirs as Data] // They are copies of a model.
-    const theirs = standFor({ ...before }, before)
-    for (const [key, value] of later.flatMap(({ patch }) => Object.entries(patch ?? {})))
-      if (!isPlainObject(value)) setOwn(theirs, key, getOwn(after, key))
-    return { ...change, theirs }
   }
 
   private after(number: number): Update[] {
@@ -95,6 +89,30 @@ export class Updates {
     const own = this.registry.copy(this.node)
     return copyEntities(this.registry, this.node, own).set(this.node, own)
   }
+}
+
+/** A patch, and those inside it, each with the node that it is for. */
+function patchesIn(node: TreeNode | undefined, patch: unknown): [TreeNode, Data][] {
+  if (!node || !isPlainObject(patch)) return []
+  const inner = Object.keys(patch).flatMap((key) => patchesIn(nodeOf(peek(node, key)), patch[key]))
+  return [[node, patch], ...inner]
+}
+
+/** A later update that sets a field to the same value has changed nothing, and still means to. */
+function sparing(later: Update[], change: Change): Change {
+  const spare = (before: unknown, after: unknown, patch: unknown): unknown => {
+    if (!isPlainObject(patch)) return after
+    if (!isPlainObject(after)) return before
+    if (!isPlainObject(before)) return after
+    const kept = standFor({ ...before }, before)
+    for (const [key, value] of Object.entries(patch))
+      setOwn(kept, key, spare(getOwn(before, key), getOwn(after, key), value))
+    return kept
+  }
+  let { theirs } = change
+  for (const { patches } of later)
+    theirs = spare(theirs, change.base, patches.get(change.node) ?? {})
+  return { ...change, theirs }
 }
 
 function inverseOf({ before, after }: Update): Change[] {

@@ -163,6 +163,21 @@ describe.each([true, false])('update (scope: %s)', (hasScope) => {
     expect([server.records.get(1), task.toJSON()]).toEqual(Array(2).fill({ ...FIRST, ...stored }))
   })
 
+  describe.each([
+    ['a function', (task) => void (task.title = 'new'), { title: 'new' }],
+    ['a nested patch', { author: { name: 'new' } }, { author: { id: 7, name: 'new' } }],
+  ])('that is repeated as %s', (_, change, stored) => {
+    test.each([
+      ['is saved by the second', 1, 'rf', stored],
+      ['is taken back if both fail', 2, 'rr', {}],
+    ])('%s', async (_, refusals, expected, values) => {
+      const { server, tasks, task } = await start()
+      while (refusals-- > 0) server.refuse()
+      expect(await outcomes(tasks.update(task, change), tasks.update(task, change))).toBe(expected)
+      expect([server.records.get(1), task.toJSON()]).toEqual(Array(2).fill({ ...FIRST, ...values }))
+    })
+  })
+
   test('leaves later ones out of its request and its checks', async () => {
     const { server, tasks, task } = await start()
     const calls = [
