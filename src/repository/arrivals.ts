@@ -10,7 +10,7 @@ import {
 import type { Part } from '../merge/copies.js'
 import { refusalOf } from '../merge/trials.js'
 import type { Answer, Ledger } from '../records/ledger.js'
-import { NEVER, versionLead, type Stamp } from '../records/order.js'
+import { DUMPED, NEVER, versionLead, type Stamp } from '../records/order.js'
 import { cloneData, isSameData, isWithin } from '../records/raw-data.js'
 import { Reader } from '../records/reader.js'
 import { versionIn, type Heard, type Payloads, type StoredState } from '../records/stored-state.js'
@@ -124,7 +124,7 @@ export class Arrivals {
     const stamp = ledger.stamp(records.versionIn(arrival.record))
     const departed = family?.departed.get(id)
     const state = departed && ledger.peek(departed)
-    if (state && arrival.isPushed && isEchoOf(state, stamp)) return departed
+    if (state && isEchoOf(state, stamp, arrival)) return departed
     if (state?.presence !== 'gone')
       return this.enter(records.decode(arrival.record), arrival, stamp)
     // A record that is back finds the edits that its model has kept.
@@ -255,9 +255,10 @@ export class Arrivals {
   }
 }
 
-/** Whether a version shows that an answer is from before its record was removed. */
-function isEchoOf(state: StoredState, stamp: Stamp): boolean {
+/** Whether a dump is from before its record was removed, or a version shows that a push is. */
+function isEchoOf(state: StoredState, stamp: Stamp, { isPushed }: Arrival): boolean {
   const version = versionIn(state)
-  if (state.presence === 'evicted' || version === undefined) return false
-  return stamp.version !== undefined && versionLead(stamp, { ...stamp, version }) <= 0
+  if (state.presence === 'evicted' || versionLead(stamp, { ...stamp, version }) > 0) return false
+  const hasVersions = version !== undefined && stamp.version !== undefined
+  return stamp.askedAt === DUMPED || Boolean(isPushed && hasVersions)
 }

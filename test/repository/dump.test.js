@@ -159,6 +159,17 @@ describe.each([true, false])('a dump (scope: %s)', (hasScope) => {
   })
 
   test.each([
+    ['removed', (next, live) => next.remove(live)],
+    ['forgotten', (next) => next.forget(1)],
+  ])('does not bring back a record that was %s since', async (_, drop) => {
+    const { task, next, reload } = await open()
+    task.title = 'mine'
+    const live = await next.load(1)
+    await drop(next, live)
+    expect([reload()[0] === live, live.title, next.status(live)]).toEqual([true, 'mine', 'gone'])
+  })
+
+  test.each([
     ['corrupt', () => 'not JSON'],
     ['corrupt', () => null],
     ['corrupt', (dump) => ({ ...dump, entries: {} })],
