@@ -50,25 +50,25 @@ export const budgets = {
   full: {
     title: 'Every extra, `smart-model.full.min.js`',
     most: 112_000,
-    missedAt: 129_900,
+    missedAt: 130_400,
     measure: () => sizeOf('smart-model.full.min.js'),
   },
   types: {
     title: 'The CDN modules `core.js` and `types.js`',
     most: 37_000,
-    missedAt: 39_200,
+    missedAt: 39_100,
     measure: () => sizeOf(...filesLoadedBy('core', 'types')),
   },
   forms: {
     title: 'Those and `forms.js`',
     most: 70_000,
-    missedAt: 83_700,
+    missedAt: 83_600,
     measure: () => sizeOf(...filesLoadedBy('core', 'types', 'forms')),
   },
   app: {
     title: 'A React app with `Int`, `Email`, `draft` and the hooks',
     most: 54_000,
-    missedAt: 61_200,
+    missedAt: 61_100,
     measure: () => bundledSize(REACT_APP),
   },
 }

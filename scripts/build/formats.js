@@ -73,13 +73,11 @@ export function otherFormats() {
 /** Whole lines of comment, but for the annotations that bundlers read. */
 const COMMENT_LINES = /^ *(?:\/\/.*|\/\*(?! @__PURE__)(?:[^*]|\*(?!\/))*\*\/)\n/gm
 
-/** CommonJS and UMD keep their names and get short lines, for stacks, but no layout: people read the other formats. */
+/** CommonJS and UMD keep what a stack needs: names of functions, and short lines. People read the other formats. */
 function withoutLayout(code) {
-  return minify_sync(code, {
-    compress: false,
-    mangle: false,
-    format: { ecma: 2022, max_line_len: 120 },
-  }).code
+  const names = { keep_fnames: true, keep_classnames: true }
+  const format = { ecma: 2022, max_line_len: 120 }
+  return minify_sync(code, { compress: false, mangle: names, format }).code
 }
 
 /** The package has the code a dozen times over, so it indents by tabs and keeps its comments in `src`. */
