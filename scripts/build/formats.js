@@ -56,7 +56,7 @@ export function otherFormats() {
         this.emitFile({
           type: 'asset',
           fileName: chunk.fileName.replace(/\.esm(\.min)?\.js$/, `${suffix}$1.${extension}`),
-          source: (extension === 'cjs' || suffix) && !mapComment ? withoutLayout(code) : code,
+          source: extension === 'cjs' && !mapComment ? withoutLayout(code) : code,
         })
       }
 
@@ -73,7 +73,7 @@ export function otherFormats() {
 /** Whole lines of comment, but for the annotations that bundlers read. */
 const COMMENT_LINES = /^ *(?:\/\/.*|\/\*(?! @__PURE__)(?:[^*]|\*(?!\/))*\*\/)\n/gm
 
-/** CommonJS and UMD keep what a stack needs: names of functions, and short lines. People read the other formats. */
+/** CommonJS keeps what a stack needs: names of functions, and short lines. People read the other formats. */
 function withoutLayout(code) {
   const names = { keep_fnames: true, keep_classnames: true }
   const format = { ecma: 2022, max_line_len: 120 }
