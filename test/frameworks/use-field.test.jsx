@@ -1,5 +1,5 @@
 // @vitest-environment jsdom
-import { memo, StrictMode } from 'react'
+import { memo, StrictMode, useLayoutEffect } from 'react'
 import { renderToString } from 'react-dom/server'
 import SmartModel, { draft, Int } from 'smart-model-runtime'
 import { useDraft, useField, useView } from 'smart-model-runtime/react'
@@ -28,6 +28,15 @@ function Input({ form, path }) {
       {error}
     </p>
   )
+}
+
+let form
+
+/** Hands the test the component's draft. The compiler lets no component assign to an outer variable. */
+function useSharedDraft(subject) {
+  const made = useDraft(subject)
+  useLayoutEffect(() => void (form = made), [made])
+  return made
 }
 
 const leave = (input) => input.dispatchEvent(new FocusEvent('focusout', { bubbles: true }))
@@ -62,9 +71,10 @@ test('a keystroke in a form of 500 fields renders one', () => {
 
 test('useDraft renders again for the members that were read from it', () => {
   const order = new Order({})
-  let form
   const Form = ({ read }) => {
-    form = useDraft(order)
+    // The draft is the same object for life, so the compiler would not read it again. It needs a view.
+    'use no memo'
+    const form = useSharedDraft(order)
     useRenderLog('form')
     return String(read(form))
   }
@@ -81,9 +91,8 @@ test('rows keep their inputs as they move, and a total follows the preview', asy
   const warn = vi.spyOn(console, 'error')
   const Total = memo(({ preview }) => <output>{preview.total}</output>)
   const Summary = ({ form }) => <Total preview={useView(form).preview} />
-  let form
   function Form() {
-    form = useDraft(Order)
+    const form = useSharedDraft(Order)
     const { values, keyOf } = useView(form)
     useRenderLog('form')
     return (

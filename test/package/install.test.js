@@ -20,7 +20,7 @@ test('the basic example runs', async () => {
 test('the package unpacks within 9.5 MB, and the tarball does not grow', () => {
   const { size, unpackedSize } = JSON.parse(readFileSync(join(cwd, 'packed.json'), 'utf8'))[0]
   // The tarball's budget of 2.5 MB is missed, because the bundles' are.
-  expect(size).toBeLessThanOrEqual(3_150_000)
+  expect(size).toBeLessThanOrEqual(3_050_000)
   expect(unpackedSize).toBeLessThanOrEqual(9_500_000)
 })
 
