@@ -64,6 +64,8 @@ export function createHistory(
   const revision = new Revision(node.definition)
   let timeline = new Timeline(node)
   let lastWriteAt = -Infinity
+  /** Where the last undo began in its transaction, so that many in one batch take linear time. */
+  let replayedAt = 0
 
   /** While an undo or redo is being announced, the step that it has filed. */
   let reversal: Step | undefined
@@ -124,7 +126,8 @@ export function createHistory(
   const reverse = (from: Step[], to: Step[]): boolean => {
     if (from.length === 0) return false
     // What came before the batch's last undo was looked at then.
-    const writes = writesSince(0)
+    const recent = writesSince(replayedAt)
+    const writes = recent[0] && replayed.has(recent[0]) ? recent : writesSince(0)
     const unrecorded = writes.slice(writes.findLastIndex((entry) => replayed.has(entry)) + 1)
     if (collectTouches(unrecorded).some((touch) => touch.node === node))
       throw misuse('cannot undo or redo in a batch that has already changed the model')
@@ -134,6 +137,7 @@ export function createHistory(
     const takeBack = (): void => {
       const [step, entries] = timeline.takeBack(from, index)
       for (const entry of entries) replayed.add(entry)
+      replayedAt = entries[0]?.order ?? replayedAt
       const passed = from.splice(index)
       to.push((reversal = step))
       lastWriteAt = -Infinity
