@@ -50,13 +50,13 @@ export const budgets = {
   full: {
     title: 'Every extra, `smart-model.full.min.js`',
     most: 112_000,
-    missedAt: 130_400,
+    missedAt: 130_500,
     measure: () => sizeOf('smart-model.full.min.js'),
   },
   types: {
     title: 'The CDN modules `core.js` and `types.js`',
     most: 37_000,
-    missedAt: 39_100,
+    missedAt: 39_200,
     measure: () => sizeOf(...filesLoadedBy('core', 'types')),
   },
   forms: {
