@@ -13,7 +13,14 @@ import type { AbstractModelClass } from '../inference/classes.js'
 import type { StartingValues } from '../inference/draft-fields.js'
 import type { AnyModel } from '../inference/model.js'
 import { nodeOf } from '../internal.js'
-import { isArray, isNullish, isObject, isPlainObject, isSame, type Data } from '../utils/values.js'
+import {
+  isArray,
+  isNullish,
+  isObject,
+  isPlainObject,
+  isSameList,
+  type Data,
+} from '../utils/values.js'
 import { keepRenderedValues, readAsRendered } from './hydration.js'
 import { sourceOf } from './sources.js'
 import { useDraftReads, useField } from './use-field.js'
@@ -132,8 +139,4 @@ function addToFingerprint(fingerprint: unknown[], value: unknown, seen: Set<unkn
   fingerprint.push(isList, parts.length)
   for (const part of parts) addToFingerprint(fingerprint, part, seen)
   return fingerprint
-}
-
-function isSameList(a: unknown[], b: unknown[]): boolean {
-  return a.length === b.length && a.every((item, index) => isSame(item, b[index]))
 }

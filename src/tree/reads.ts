@@ -1,4 +1,4 @@
-import { isArray, isSame } from '../utils/values.js'
+import { isArray, isSame, isSameList } from '../utils/values.js'
 import type { TreeNode } from './contracts.js'
 import { ABSENT, journal } from './journal.js'
 import { BUILDING } from './node.js'
@@ -140,8 +140,4 @@ function look({ target, version }: TreeNode, key: string | symbol): unknown {
   if (key === SUBTREE) return journal.length > 0 || version === BUILDING ? {} : version
   if (isArray(target)) return key === KEYS ? target.length : [...target]
   return key === KEYS ? Object.keys(target) : [...Object.keys(target), ...Object.values(target)]
-}
-
-function isSameList(a: unknown[], b: unknown[]): boolean {
-  return a.length === b.length && a.every((item, index) => isSame(item, b[index]))
 }

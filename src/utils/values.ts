@@ -45,6 +45,10 @@ export function isSame(a: unknown, b: unknown): boolean {
   return a instanceof Date && b instanceof Date && Object.is(a.getTime(), b.getTime())
 }
 
+export function isSameList(a: unknown[], b: unknown[]): boolean {
+  return a.length === b.length && a.every((item, index) => isSame(item, b[index]))
+}
+
 export function getOwn(data: object, key: Key): unknown {
   // Any object can be read by key; the check keeps its prototype out of reach.
   return Object.hasOwn(data, key) ? (data as Data)[key] : undefined
